@@ -1,0 +1,233 @@
+// The one definition of the ABI. It is both AssemblyScript and TypeScript: the host imports it,
+// and the C header is tested against it. docs/abi.md gives the call order.
+//
+// Units: a name in `Us` is microseconds, on a 32-bit clock that may wrap. A name in `Q8` is
+// 1/256 dB or dBm. A `rate` is an index from 0 (6 Mb/s) to 7 (54 Mb/s). Bytes are little-endian.
+
+export const ABI_VERSION = 1;
+
+export enum Limit {
+  Clients = 255,
+  Cells = 16,
+  Rates = 8,
+  Subchannels = 16,
+  PayloadBytes = 2304,
+  PlanEntries = 540,
+  /** The size of the input buffer. */
+  InputBytes = 4096,
+  /** Of a data frame, the firmware reads no more than this. */
+  DataHeadBytes = 128,
+  /** The most commands that one call returns. */
+  Commands = 72,
+  /** The most bytes that one command carries. */
+  CommandBytes = 8192,
+  /** A command is eight 32-bit words: its type, five arguments, and the address and length of its bytes. */
+  CommandWords = 8,
+  /** Levels lie within plus or minus this. The negative end also stands for "no signal". */
+  LevelQ8 = 51200,
+}
+
+/** What the host tells the firmware, through `handle(type, nowUs, a, b, c, d, length)`. Unused arguments are 0. */
+export enum EventType {
+  /** bytes: pairs of i32 (`Setting`, value). Resets the node, rate table and queues included. Comes first. */
+  Configure = 1,
+  /** a: SINR of the first row, Q8. b: step, Q8. bytes: rows of eight u16 delivery ratios, where 65535 is 1. */
+  RateTable = 2,
+  /** AP only. a: `PlanFlag`s. bytes: entries (u8 downlink, u8 uplink, u16 weight), in rising order of downlink. */
+  Plan = 3,
+  /** a: the host's handle. b: peer (0 is the AP). c: payload bytes. d: frames that the host turned away since the last. */
+  Enqueue = 4,
+  /** The time of the last `Wake` has come. */
+  Timer = 5,
+  /** A frame, tone or pilot has left the antenna. a: after a tone, the subchannels on which others were heard, as bits. */
+  TransmitDone = 6,
+  /** Another radio's signal is sensed. */
+  CarrierBusy = 7,
+  /** No other radio is sensed. a: for how many µs. b: Duration field of an overheard frame that ended then. c: 1 if a reception failed then. */
+  CarrierIdle = 8,
+  /** A preamble has been decoded. a: level, Q8. b: rate. c: frame bytes with FCS. */
+  ReceiveStart = 9,
+  /** A frame for this node or a group ended with a good FCS. a: level, Q8. b: rate. c: frame bytes with FCS. bytes: the frame without FCS. */
+  Frame = 10,
+  /** Answers `MeasurePilot` at the end of its window. a: level, Q8. */
+  Pilot = 11,
+  /** Asks for a `Counters` command. */
+  ReadCounters = 12,
+}
+
+/** What the firmware asks of the host. A node has one pending transmission, and a new one replaces it. */
+export enum CommandType {
+  /** atUs, rate, powerQ8, handle, payload bytes. bytes: the frame's head. The host appends payload and FCS. */
+  Transmit = 1,
+  /** atUs, subchannel, powerQ8, durationUs. */
+  Tone = 2,
+  /** atUs, 0, powerQ8, durationUs. */
+  Pilot = 3,
+  /** Drops the pending transmission, which has not started. */
+  Cancel = 4,
+  /** atUs, durationUs. Replaces an earlier request. */
+  MeasurePilot = 5,
+  /** atUs. Replaces an earlier request. */
+  Wake = 6,
+  /** `Listen` flags. If they hold `Carrier`, the host reports the carrier's state at once. */
+  Listen = 7,
+  /** peer, offset, length, sequence number: the payload within the frame of this event. */
+  Deliver = 8,
+  /** handle, peer, `Fate`, attempts. The host may free the payload. */
+  Fate = 9,
+  /** For the planner. client. bytes: its report, as `ReportField` lays it out. */
+  Report = 10,
+  /** For the planner. epoch number, epochUs, µs of it that others held the channel, δ Q8, noise rise from self-interference Q8. bytes: a `ClientField` record for each client from 1 on. */
+  Epoch = 11,
+  /** bytes: a u32 for each `Counter`. */
+  Counters = 12,
+}
+
+/** `handle` returns the number of commands, or one of these. After an error nothing has changed. */
+export enum Status {
+  BadEvent = -1,
+  NotConfigured = -2,
+  BadArgument = -3,
+  BadLength = -4,
+  BadSetting = -5,
+  BadPlan = -6,
+  WrongRole = -7,
+  /** `nowUs` lies before that of the last call. */
+  BadTime = -8,
+}
+
+/** Events that the firmware needs only at times. A host may send them always. */
+export enum Listen {
+  Carrier = 1,
+  ReceiveStart = 2,
+}
+
+export enum Fate {
+  Acknowledged = 0,
+  RetryLimit = 1,
+  QueueFull = 2,
+  /** The peer could not be reached for ten epochs. */
+  Unreachable = 3,
+}
+
+export enum PlanFlag {
+  /** Clients take turns in the order of the entries. Without it they back off by probability. */
+  Ordered = 1,
+  /** The plan fills the epoch, so the AP runs uplink rounds without waiting for a sign of backlog. */
+  Busy = 2,
+}
+
+/** assembly/settings.ts has each one's range and default. */
+export enum Setting {
+  /** 0 for the AP, else the client's number. The node's address is 02:46:44:00:cell:node. */
+  Node = 0,
+  Cell = 1,
+  Seed = 2,
+  /** The top of the radio's linear range. */
+  MaxPowerQ8 = 3,
+  NoiseQ8 = 4,
+  /** AP: how far it suppresses its own signal. */
+  CancellationQ8 = 5,
+  /** AP: δ, the most that an uplink may cost the downlink. */
+  IciThresholdQ8 = 6,
+  /** The weakest pilot that counts as heard, relative to the noise. */
+  PilotThresholdQ8 = 7,
+  SlotUs = 8,
+  SifsUs = 9,
+  /** From the start of a signal to `CarrierBusy`. */
+  SenseUs = 10,
+  /** The least time from an event to a transmission that it causes. */
+  TurnaroundUs = 11,
+  ToneUs = 12,
+  PilotUs = 13,
+  /** From the start of a frame to `ReceiveStart` and the first data symbol. */
+  PreambleUs = 14,
+  SymbolUs = 15,
+  /** Bits that the PHY adds to a frame's data symbols. */
+  OverheadBits = 16,
+  /** The unit of the 15-bit Duration field. Stretched timing needs more than 1. */
+  DurationUnitUs = 17,
+  EpochUs = 18,
+  /** AP: how long before each beacon the planner gets its observations. */
+  PlanLeadUs = 19,
+  CwMin = 20,
+  CwMax = 21,
+  /** Transmissions of a frame before it is dropped. */
+  Attempts = 22,
+  /** For each peer. */
+  QueueFrames = 23,
+  /** A rate for all data, or -1 to select by SINR. */
+  FixedRate = 24,
+  /** The rates that ACKs may use, as bits. Bit 0 must be set. */
+  BasicRates = 25,
+  /** AP: 1 to contend by CSMA/CA before its tone, beside legacy stations. */
+  Coexist = 26,
+  /** Data bits per symbol at rate 0. Rates 1 to 7 follow, as settings 28 to 34. */
+  BitsPerSymbol = 27,
+  Count = 35,
+}
+
+export enum Counter {
+  Enqueued = 0,
+  Acknowledged = 1,
+  RetryLimitDrops = 2,
+  QueueFullDrops = 3,
+  UnreachableDrops = 4,
+  Retries = 5,
+  Delivered = 6,
+  Duplicates = 7,
+  Malformed = 8,
+  Beacons = 9,
+  Rounds = 10,
+  FullDuplexRounds = 11,
+  ToneLosses = 12,
+  /** Headers that named a plan which this client does not hold. */
+  StalePlans = 13,
+  /** Exchanges given up because an event never came. */
+  Recoveries = 14,
+  Count = 15,
+}
+
+/** Byte offsets in the AP's record of a client. Counts run on, modulo 65536, so a lost epoch loses nothing. */
+export enum ClientField {
+  /** u8: 1 while the AP can reach the client. */
+  Present = 0,
+  /** u8: epochs since its last uplink frame, up to 255. */
+  UplinkSilence = 1,
+  /** i16, Q8, at full power and without interference. */
+  DownlinkSnr = 2,
+  UplinkSnr = 4,
+  /** u16 from here on. Downlink frames queued, frames offered, and their mean payload. */
+  Backlog = 6,
+  Arrivals = 8,
+  MeanBytes = 10,
+  /** Four pairs (attempts, successes). Uplink attempts are known only under an ordered plan. */
+  DownlinkAlone = 12,
+  DownlinkPaired = 16,
+  UplinkAlone = 20,
+  UplinkPaired = 24,
+  Size = 28,
+}
+
+/** Byte offsets in a client's report. */
+export enum ReportField {
+  /** u16: smoothed uplink arrivals, in 1/16 frame per epoch. */
+  Demand = 0,
+  /** u16: frames queued behind this one. */
+  Backlog = 2,
+  /** u16: mean payload. */
+  MeanBytes = 4,
+  /** i16, Q8: the largest β that keeps this client's pilot linear. */
+  BetaLimit = 6,
+  /** Blocks: a u8 index, then a `PairRate` nibble for each of 16 downlink clients, low nibble first. */
+  Blocks = 8,
+  BlockSize = 9,
+}
+
+/** The uplink rate that a client can use beside one downlink client. */
+export enum PairRate {
+  Unknown = 0,
+  Unusable = 1,
+  /** Rate 0. The other rates follow. */
+  Lowest = 2,
+}

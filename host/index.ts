@@ -1,0 +1,1 @@
+export { loadFirmware } from "./firmware/load.js";

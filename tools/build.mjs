@@ -1,0 +1,69 @@
+// Builds the two WebAssembly modules and the host bundle; with --types, the declarations too.
+import { execFile } from "node:child_process";
+import { createHash } from "node:crypto";
+import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
+import { promisify } from "node:util";
+import { build } from "esbuild";
+
+/** @type {(folder: string, suffix: string) => string[]} */
+const filesUnder = (folder, suffix) =>
+  readdirSync(folder, { recursive: true, encoding: "utf8" })
+    .filter((name) => name.endsWith(suffix))
+    .map((name) => join(folder, name))
+    .sort();
+
+/** @type {(script: string, ...args: string[]) => Promise<unknown>} */
+const node = (script, ...args) => promisify(execFile)(process.execPath, [script, ...args]);
+
+/** The compiler takes seconds, so a module is rebuilt only when its inputs have changed. */
+async function compileModules() {
+  const hash = createHash("sha256");
+  for (const file of [...filesUnder("assembly", ".ts"), "asconfig.json", "package.json"]) {
+    hash.update(readFileSync(file));
+  }
+  const [stampFile, stamp] = ["build/.modules", hash.digest("hex")];
+  const modules = [
+    ["assembly/index.ts", "firmware", "build/mac.wasm"],
+    ["assembly/baselines/index.ts", "baselines", "build/baselines.wasm"],
+  ].filter(([entry]) => existsSync(entry));
+  const built = [stampFile, ...modules.map(([, , out]) => out)].every((file) => existsSync(file));
+  if (built && readFileSync(stampFile, "utf8") === stamp) return;
+  await Promise.all(
+    modules.map(([entry, target, out]) =>
+      node("node_modules/assemblyscript/bin/asc.js", entry, "--target", target, "--outFile", out),
+    ),
+  );
+  writeFileSync(stampFile, stamp);
+}
+
+async function bundleHost() {
+  for (const name of readdirSync("build")) if (name.endsWith(".js")) rmSync(join("build", name));
+  const workers = filesUnder("host", ".worker.ts").map((file) => [basename(file, ".ts"), file]);
+  await build({
+    entryPoints: { index: "host/index.ts", cli: "host/cli/main.ts", ...Object.fromEntries(workers) },
+    outdir: "build",
+    bundle: true,
+    splitting: true,
+    format: "esm",
+    platform: "node",
+    target: "node20",
+    packages: "external",
+    logLevel: "warning",
+  });
+  chmodSync("build/cli.js", 0o755);
+}
+
+async function declareTypes() {
+  rmSync("build/types", { recursive: true, force: true });
+  await node("node_modules/typescript/bin/tsc", "-p", "tools/tsconfig.types.json");
+}
+
+mkdirSync("build", { recursive: true });
+try {
+  await Promise.all([compileModules(), bundleHost(), process.argv.includes("--types") && declareTypes()]);
+} catch (error) {
+  const { stdout, message } = /** @type {Error & { stdout?: string }} */ (error);
+  console.error(message, stdout ?? "");
+  process.exit(1);
+}

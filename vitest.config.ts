@@ -1,0 +1,18 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  test: {
+    projects: [
+      { test: { name: "host", include: ["tests/host/**/*.test.ts"], testTimeout: 120_000 } },
+      // These need the Debian tools that .ci/run installs, and fail without them.
+      {
+        test: {
+          name: "targets",
+          include: ["tests/targets/**/*.test.ts"],
+          testTimeout: 900_000,
+          hookTimeout: 900_000,
+        },
+      },
+    ],
+  },
+});
