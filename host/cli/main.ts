@@ -1,4 +1,32 @@
 #!/usr/bin/env node
-import { Command } from "commander";
+import { readFileSync } from "node:fs";
+import { Command, CommanderError } from "commander";
+import { packagePath } from "../firmware/paths.js";
+import { InputError } from "../input/errors.js";
 
-await new Command("fdmac").parseAsync();
+/** Reports `error` and gives the exit status: 1 when the run failed, 2 for bad input. */
+function report(error: unknown): number {
+  // Commander has printed its own message, or the help.
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  const { code, message = String(error), stack } = Object(error) as Partial<NodeJS.ErrnoException>;
+  // The reader has seen enough, as in `fdmac run | head`.
+  if (code === "EPIPE") return 0;
+  console.error(process.env.FDMAC_DEBUG ? stack : message.replace(/^/gm, "fdmac: "));
+  return error instanceof InputError ? 2 : 1;
+}
+
+const { version, description } = JSON.parse(readFileSync(packagePath("package.json"), "utf8"));
+const program = new Command("fdmac")
+  .description(description)
+  .version(version)
+  .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, "fdmac:")) })
+  .exitOverride();
+
+process.stdout.on("error", (error) => process.exit(report(error) || process.exitCode));
+process.stderr.on("error", () => {});
+process.on("uncaughtException", (error) => process.exit(report(error)));
+try {
+  await program.parseAsync();
+} catch (error) {
+  process.exitCode = report(error);
+}

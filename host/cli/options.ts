@@ -1,0 +1,32 @@
+import { InvalidArgumentError } from "commander";
+import { readNumber } from "../input/numbers.js";
+
+type Parser = (text: string) => number;
+
+function parser(noun: string, min: number, max: number, accepts: (value: number) => boolean): Parser {
+  const upper = max < Infinity ? ` from ${min} to ${max}` : ` of at least ${min}`;
+  const range = min > -Infinity ? upper : "";
+  return (text) => {
+    // "1,500" means one thing in London and another in Berlin.
+    const value = text.includes(",") ? undefined : readNumber(text.trim(), ".");
+    if (value !== undefined && value >= min && value <= max && accepts(value)) return value;
+    throw new InvalidArgumentError(
+      `It must be ${noun}${range}${text.includes(",") ? ", with no comma" : ""}.`,
+    );
+  };
+}
+
+/** A commander parser for a flag that takes a number. */
+export function numberOption(min = -Infinity, max = Infinity): Parser {
+  return parser("a number", min, max, Number.isFinite);
+}
+
+/** A commander parser for a flag that takes a whole number. */
+export function integerOption(min = -Infinity, max = Infinity): Parser {
+  return parser("a whole number", min, max, Number.isSafeInteger);
+}
+
+/** A commander parser for a flag that may be repeated. */
+export function repeatedOption(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text];
+}

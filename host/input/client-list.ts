@@ -1,0 +1,55 @@
+import { InputError } from "./errors.js";
+import { MAX_CLIENTS } from "./limits.js";
+import { bareName } from "./suggest.js";
+import { readTable, type TableShape } from "./table.js";
+
+export interface ListedClient {
+  x: number;
+  y: number;
+  downlinkFps?: number;
+  uplinkFps?: number;
+  startSeconds?: number;
+  stopSeconds?: number;
+}
+
+const OPTIONAL = ["downlinkFps", "uplinkFps", "startSeconds", "stopSeconds"] as const;
+const COLUMNS = ["x", "y", ...OPTIONAL, "id"];
+const WITH_UNITS = new Map([
+  ["xm", "x"],
+  ["ym", "y"],
+  ["starts", "startSeconds"],
+  ["stops", "stopSeconds"],
+]);
+
+const SHAPE: TableShape = {
+  columns: COLUMNS,
+  required: ["x", "y"],
+  columnOf(heading) {
+    const bare = bareName(heading);
+    return COLUMNS.find((column) => bareName(column) === bare) ?? WITH_UNITS.get(bare);
+  },
+};
+
+/** Clients in the order of their rows, with positions in metres. */
+export function readClientList(path: string): ListedClient[] {
+  const rows = readTable(path, SHAPE);
+  if (rows.length > MAX_CLIENTS) {
+    throw new InputError(`${path}: has ${rows.length} clients, but the limit is ${MAX_CLIENTS}.`);
+  }
+  return rows.map(({ line, values }, index) => {
+    const fail = (message: string): never => {
+      throw new InputError(`${path}, line ${line}: ${message}.`);
+    };
+    if ("id" in values && values.id !== index + 1) {
+      fail(`id: must be ${index + 1}, not ${values.id}, because clients are numbered from 1 in order`);
+    }
+    const client: ListedClient = { x: values.x, y: values.y };
+    for (const column of OPTIONAL) {
+      if (values[column] < 0) fail(`${column}: must be a number of at least 0, not ${values[column]}`);
+      if (column in values) client[column] = values[column];
+    }
+    if (values.stopSeconds <= (client.startSeconds ?? 0))
+      fail("stopSeconds: must be later than startSeconds");
+    return client;
+  });
+}

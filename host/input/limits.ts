@@ -1,0 +1,9 @@
+/** Client numbers are one byte on the air, and 0 is the AP. */
+export const MAX_CLIENTS = 255;
+
+/** Holds a planner input with every pair of 255 clients, indented and in UTF-16. */
+export const MAX_JSON_BYTES = 32 * 2 ** 20;
+
+export const MAX_TABLE_BYTES = 2 * 2 ** 20;
+
+export const MAX_NESTING = 32;

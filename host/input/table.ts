@@ -1,0 +1,148 @@
+import { type CsvError, parse } from "csv-parse/sync";
+import { InputError, quote } from "./errors.js";
+import { MAX_TABLE_BYTES } from "./limits.js";
+import { type DecimalMark, provenMarks, readNumber } from "./numbers.js";
+import { didYouMean } from "./suggest.js";
+import { readText } from "./text.js";
+
+export interface TableShape {
+  columns: readonly string[];
+  required: readonly string[];
+  /** The column that a heading stands for, if any. */
+  columnOf(heading: string): string | undefined;
+  /** Columns whose cells may end in "%". */
+  percentColumns?: readonly string[];
+}
+
+export interface TableRow {
+  line: number;
+  /** By column. An empty cell is left out. */
+  values: Record<string, number>;
+  /** Columns that this row's cell, or the heading, marks with "%". */
+  inPercent: Set<string>;
+}
+
+type Line = { line: number; cells: string[] };
+type Layout = { delimiter: string; header: Line; matches: number };
+
+const DELIMITERS = [",", ";", "\t", "|", " "];
+const MAX_TITLE_LINES = 100;
+
+function split(text: string, delimiter: string, firstLine: number): Line[] {
+  const lines: Line[] = [];
+  parse(delimiter === " " ? text.replace(/[ \t]+/g, " ").replace(/^ | $/gm, "") : text, {
+    delimiter,
+    record_delimiter: "\n",
+    relax_column_count: true,
+    relax_quotes: true,
+    on_record(record: string[], { lines: line }) {
+      // Quotes remain where spaces precede them.
+      const cells = record.map((cell) =>
+        cell
+          .trim()
+          .replace(/^"(.*)"$/s, "$1")
+          .trim(),
+      );
+      if (cells.some(Boolean)) lines.push({ line: firstLine + line - 1, cells });
+      return null;
+    },
+  });
+  return lines;
+}
+
+/** The line and delimiter that give the most known headings. What stands above is a title. */
+function findHeader(lines: string[], shape: TableShape): Layout | undefined {
+  let best: Layout | undefined;
+  for (const delimiter of DELIMITERS) {
+    // Spaces also part the words of a title or a heading, so they are the last resort.
+    if (delimiter === " " && best && best.matches > 1) break;
+    for (const [index, text] of lines.slice(0, MAX_TITLE_LINES).entries()) {
+      let header: Line | undefined;
+      try {
+        [header] = split(text, delimiter, index + 1);
+      } catch {
+        continue; // a title with a stray quote
+      }
+      const matches = new Set(header?.cells.map(shape.columnOf).filter(Boolean)).size;
+      if (matches > (best?.matches ?? 0)) best = { delimiter, header, matches };
+    }
+  }
+  return best;
+}
+
+function nameColumns({ line, cells }: Line, shape: TableShape, path: string): (string | undefined)[] {
+  const fail = (message: string): never => {
+    throw new InputError(`${path}, line ${line}: ${message} The columns are ${shape.columns.join(", ")}.`);
+  };
+  const columns = cells.map(shape.columnOf);
+  for (const [i, column] of columns.entries()) {
+    if (cells[i] && !column) fail(`unknown column ${quote(cells[i])}.${didYouMean(cells[i], shape.columns)}`);
+    if (column && columns.indexOf(column) < i) fail(`the column "${column}" appears twice.`);
+  }
+  for (const column of shape.required)
+    if (!columns.includes(column)) fail(`the column "${column}" is missing.`);
+  return columns;
+}
+
+function readCell(text: string, marks: DecimalMark[], where: string): number {
+  const [withPoint, withComma] = [readNumber(text, "."), readNumber(text, ",")];
+  const value = withPoint ?? withComma;
+  if (value === undefined) throw new InputError(`${where}: must be a number, not ${quote(text)}.`);
+  if (withComma === undefined || withComma === value) return value;
+  if (marks.length === 1) return marks[0] === "." ? value : withComma;
+  throw new InputError(
+    `${where}: ${quote(text)} could be ${withPoint} or ${withComma}. ` +
+      "Write it without a thousands separator, or with more or fewer than three decimals.",
+  );
+}
+
+/** Reads a table of numbers from delimited text, however a person or a spreadsheet saved it. */
+export function readTable(path: string, shape: TableShape): TableRow[] {
+  const lines = readText(path, MAX_TABLE_BYTES)
+    .split("\n")
+    .map((line) => (/^\s*(#|\/\/)/.test(line) ? "" : line));
+  const layout = findHeader(lines, shape);
+  if (!layout) {
+    throw new InputError(
+      `${path}: no header row. One line must name the columns: ${shape.required.join(", ")}.`,
+    );
+  }
+  const { delimiter, header } = layout;
+  const columns = nameColumns(header, shape, path);
+  let body: Line[];
+  try {
+    body = split(lines.slice(header.line).join("\n"), delimiter, header.line + 1);
+  } catch (error) {
+    const { code, message } = error as CsvError;
+    throw new InputError(`${path}: ${code === "CSV_QUOTE_NOT_CLOSED" ? "a quote is not closed" : message}.`);
+  }
+  if (body.length === 0) throw new InputError(`${path}: there are no rows under the header.`);
+
+  const withoutPercent = (cell: string): string => (cell.endsWith("%") ? cell.slice(0, -1).trimEnd() : cell);
+  const proven = provenMarks(body.flatMap(({ cells }) => cells.map(withoutPercent)));
+  return body.map(({ line, cells }) => {
+    const row: TableRow = { line, values: {}, inPercent: new Set() };
+    for (const [i, cell] of cells.entries()) {
+      const column = columns[i];
+      // A column with no heading before the first named one holds row labels, as R and pandas write them.
+      if (cell === "" || (i === 0 && !column)) continue;
+      if (!column) {
+        const hint = delimiter === "," ? " With decimal commas, put semicolons between the columns." : "";
+        throw new InputError(
+          `${path}, line ${line}: the value ${quote(cell)} stands under no heading.${hint}`,
+        );
+      }
+      const mayBePercent = shape.percentColumns?.includes(column);
+      if (mayBePercent && (cell.endsWith("%") || /%|percent/i.test(header.cells[i])))
+        row.inPercent.add(column);
+      // With nothing to go by, a point is a decimal mark, except in the semicolon files of decimal-comma locales.
+      const marks: DecimalMark[] =
+        proven.length === 0 && delimiter !== ";" && cell.includes(".") ? ["."] : proven;
+      const where = `${path}, line ${line}: ${column}`;
+      row.values[column] = readCell(mayBePercent ? withoutPercent(cell) : cell, marks, where);
+    }
+    const missing = shape.required.find((column) => !(column in row.values));
+    if (missing) throw new InputError(`${path}, line ${line}: ${missing}: is missing. It must be a number.`);
+    return row;
+  });
+}

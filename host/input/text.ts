@@ -1,0 +1,61 @@
+import { closeSync, fstatSync, openSync, readSync } from "node:fs";
+import { dirname, isAbsolute, resolve } from "node:path";
+import { InputError, systemReason } from "./errors.js";
+
+/** Counts as it reads, because a pipe does not tell its size. */
+function readBytes(path: string, maxBytes: number): Buffer {
+  const tooLarge = new InputError(`${path}: the file is larger than the limit of ${maxBytes / 2 ** 20} MiB.`);
+  let file: number | undefined;
+  try {
+    file = openSync(path, "r");
+    if (fstatSync(file).size > maxBytes) throw tooLarge;
+    const chunks: Buffer[] = [];
+    const buffer = Buffer.allocUnsafe(1 << 16);
+    for (let total = 0; total <= maxBytes; ) {
+      const length = readSync(file, buffer);
+      if (length === 0) return Buffer.concat(chunks);
+      chunks.push(Buffer.from(buffer.subarray(0, length)));
+      total += length;
+    }
+    throw tooLarge;
+  } catch (error) {
+    throw error === tooLarge ? error : new InputError(`Cannot read ${path}: ${systemReason(error)}.`);
+  } finally {
+    if (file !== undefined) closeSync(file);
+  }
+}
+
+function detectEncoding(bytes: Buffer): string {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf-16be";
+  // Our files are mostly ASCII, so in UTF-16 every second byte is zero.
+  const head = bytes.subarray(0, 4096);
+  const zeros = [0, 0];
+  for (let i = 0; i < head.length; i++) if (head[i] === 0) zeros[i % 2]++;
+  if (Math.max(...zeros) <= head.length / 4) return "utf-8";
+  return zeros[1] > zeros[0] ? "utf-16le" : "utf-16be";
+}
+
+/** The text of a file in UTF-8, UTF-16 or a one-byte code page, with "\n" at the end of each line. */
+export function readText(path: string, maxBytes: number): string {
+  const bytes = readBytes(path, maxBytes);
+  if (["504b0304", "d0cf11e0"].includes(bytes.toString("hex", 0, 4))) {
+    throw new InputError(`${path}: this is a workbook or an archive. Save it as CSV or JSON text.`);
+  }
+  // Keys and numbers are ASCII. Letters of a legacy code page decode to U+FFFD, harmless in a title or a comment.
+  const text = new TextDecoder(detectEncoding(bytes)).decode(bytes);
+  if (text.includes("\0"))
+    throw new InputError(`${path}: this is not text in UTF-8 or UTF-16. Save it as UTF-8.`);
+  if (text.trim() === "") throw new InputError(`${path}: the file is empty.`);
+  // Some Windows tools repeat the byte-order mark, double the CR or end with Ctrl-Z.
+  const end = text.endsWith("\x1a") ? -1 : undefined;
+  return text
+    .slice(0, end)
+    .replace(/^\ufeff+/, "")
+    .replace(/\r{0,2}\n|\r/g, "\n");
+}
+
+/** Where `path`, as written inside `file`, points. */
+export function resolveFrom(file: string, path: string): string {
+  return isAbsolute(path) ? path : resolve(dirname(file), path);
+}

@@ -1,0 +1,131 @@
+import type { core, ZodType } from "zod";
+import { InputError, quote } from "./errors.js";
+import { didYouMean } from "./suggest.js";
+
+type Issue = core.$ZodIssue;
+type Schema = core.$ZodTypes;
+type Fault = { path: PropertyKey[]; message: string };
+
+const MAX_FAULTS_SHOWN = 5;
+
+/** The schemas that a value may match, under any defaults, transforms and unions. */
+function branches(schema: core.$ZodType): Schema[] {
+  const { def } = (schema as Schema)._zod;
+  if ("innerType" in def) return branches(def.innerType);
+  if (def.type === "pipe") return branches(def.in._zod.def.type === "transform" ? def.out : def.in);
+  if (def.type === "lazy") return branches(def.getter());
+  if (def.type === "union") return def.options.flatMap(branches);
+  return [schema as Schema];
+}
+
+function schemasAt(root: core.$ZodType, path: PropertyKey[]): Schema[] {
+  let schemas = branches(root);
+  for (const key of path) {
+    schemas = schemas.flatMap(({ _zod: { def } }) => {
+      if (def.type === "object") return Object.hasOwn(def.shape, key) ? branches(def.shape[String(key)]) : [];
+      if (def.type === "array") return branches(def.element);
+      return def.type === "record" ? branches(def.valueType) : [];
+    });
+  }
+  return schemas;
+}
+
+function describeNumber({ _zod: { def } }: Schema): string {
+  const checks = [def, ...(def.checks ?? []).map((check) => check._zod.def)] as Partial<
+    core.$ZodCheckLessThanDef & { format: string }
+  >[];
+  const noun = checks.some(({ format }) => format?.includes("int")) ? "a whole number" : "a number";
+  const low = checks.findLast(({ check }) => (check as string) === "greater_than");
+  const high = checks.findLast(({ check }) => check === "less_than");
+  if (low?.inclusive && high?.inclusive) return `${noun} from ${low.value} to ${high.value}`;
+  const bounds = [
+    low && `${low.inclusive ? "of at least" : "above"} ${low.value}`,
+    high && `${high.inclusive ? "up to" : "below"} ${high.value}`,
+  ];
+  return `${noun} ${bounds.filter(Boolean).join(" and ")}`.trim();
+}
+
+function allowedValues(schema: Schema): unknown[] {
+  return [...(schema._zod.values ?? [])];
+}
+
+function describe(schema: Schema): string[] {
+  const { type } = schema._zod.def;
+  if (type === "number") return [describeNumber(schema)];
+  if (type === "enum" || type === "literal") return allowedValues(schema).map(quote);
+  const nouns: Record<string, string> = {
+    string: "text in quotes",
+    boolean: "true or false",
+    array: "a list",
+    tuple: "a list",
+    object: "an object",
+    record: "an object",
+  };
+  return [nouns[type] ?? type];
+}
+
+function explain(issue: Issue, root: core.$ZodType, parent: PropertyKey[]): Fault[] {
+  const path = [...parent, ...issue.path];
+  const schemas = schemasAt(root, path);
+  const fault = (message: string): Fault[] => [{ path, message }];
+
+  if (issue.code === "unrecognized_keys") {
+    const known = schemas.flatMap(({ _zod: { def } }) =>
+      def.type === "object" ? Object.keys(def.shape) : [],
+    );
+    const allowed = known.length > 0 ? ` The keys here are ${known.join(", ")}.` : "";
+    return issue.keys
+      .slice(0, MAX_FAULTS_SHOWN)
+      .flatMap((key) => fault(`unknown key ${quote(key)}.${didYouMean(key, known)}${allowed}`));
+  }
+  if (issue.code === "invalid_union") {
+    const isOtherType = ({ code, path }: Issue): boolean =>
+      path.length === 0 && (code === "invalid_type" || code === "invalid_value");
+    const [nearest] = issue.errors
+      .filter((found) => !found.some(isOtherType))
+      .sort((a, b) => a.length - b.length);
+    if (nearest) return nearest.slice(0, MAX_FAULTS_SHOWN).flatMap((inner) => explain(inner, root, path));
+  }
+  if (
+    (issue.code === "too_big" || issue.code === "too_small") &&
+    ["array", "string"].includes(issue.origin)
+  ) {
+    const limit = issue.code === "too_big" ? `at most ${issue.maximum}` : `at least ${issue.minimum}`;
+    const unit = issue.origin === "array" ? "entries" : "characters";
+    return fault(`has ${(issue.input as { length: number }).length} ${unit}, but must have ${limit}.`);
+  }
+  const isAboutValue = ["invalid_type", "invalid_value", "invalid_union", "too_big", "too_small"].includes(
+    issue.code,
+  );
+  if (!isAboutValue || schemas.length === 0) return fault(issue.message.replace(/(?<![.?])$/, "."));
+
+  const allowed = new Intl.ListFormat("en-GB", { type: "disjunction" }).format(
+    new Set(schemas.flatMap(describe)),
+  );
+  if (issue.input === undefined) return fault(`is missing. It must be ${allowed}.`);
+  const words = schemas.flatMap(allowedValues).filter((value) => typeof value === "string");
+  const hint = typeof issue.input === "string" ? didYouMean(issue.input, words) : "";
+  return fault(`must be ${allowed}, not ${quote(issue.input)}.${hint}`);
+}
+
+function formatPath(path: PropertyKey[]): string {
+  return path
+    .map((key, i) => (typeof key === "number" ? `[${key}]` : `${i ? "." : ""}${String(key)}`))
+    .join("");
+}
+
+/** Returns the parsed value, or throws an InputError that names `source`, the key and what is allowed. */
+export function validate<T>(schema: ZodType<T>, value: unknown, source: string): T {
+  const result = schema.safeParse(value, { reportInput: true });
+  if (result.success) return result.data;
+  // A misspelt key explains the missing one, so it goes first.
+  const isUnknownKey = ({ code }: Issue): number => Number(code === "unrecognized_keys");
+  const issues = result.error.issues.toSorted((a, b) => isUnknownKey(b) - isUnknownKey(a));
+  const lines = issues
+    .slice(0, MAX_FAULTS_SHOWN)
+    .flatMap((issue) => explain(issue, schema, []))
+    .map(({ path, message }) => [source, formatPath(path), message].filter(Boolean).join(": "));
+  if (issues.length > MAX_FAULTS_SHOWN)
+    lines.push(`${source}: and ${issues.length - MAX_FAULTS_SHOWN} more.`);
+  throw new InputError([...new Set(lines)].join("\n"));
+}
