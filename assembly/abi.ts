@@ -117,7 +117,7 @@ export enum PlanFlag {
   Busy = 2,
 }
 
-/** assembly/settings.ts has each one's range and default. */
+/** assembly/core/settings.ts has each one's range and default. */
 export enum Setting {
   /** 0 for the AP, else the client's number. The node's address is 02:46:44:00:cell:node. */
   Node = 0,

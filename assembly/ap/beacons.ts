@@ -1,0 +1,72 @@
+// The epoch: observations for the planner, then a beacon that puts the newest plan in force.
+import { Counter, Setting } from "../abi";
+import { NEVER, now } from "../core/clock";
+import { count } from "../core/counters";
+import { below } from "../core/random";
+import * as settings from "../core/settings";
+import { BEACON, CELL_BODY, CellField, stampBeacon, writeBeacon } from "../frames/beacon";
+import { Signal, transmit } from "../mac/radio";
+import * as clients from "./clients";
+import * as plan from "./plan";
+
+export let planVersion: i32 = 0;
+/** The length of a beacon that waits for the channel, or 0. */
+export let waitingBytes: i32 = 0;
+let epoch: i32 = 0;
+let startedAt: i64 = 0;
+let observeAt: i64 = 0;
+let beaconAt: i64 = 0;
+
+export function reset(): void {
+  // A client that outlives the AP's restart is then unlikely to take its old plan for the new one.
+  planVersion = below(256);
+  waitingBytes = 0;
+  epoch = 0;
+  startedAt = now;
+  observeAt = NEVER;
+  beaconAt = now;
+}
+
+export function dueAt(): i64 {
+  return min(observeAt, beaconAt);
+}
+
+/** Says whether observations were due. */
+export function observe(othersUs: i32, goneMisses: i32): bool {
+  if (now < observeAt) return false;
+  observeAt = NEVER;
+  clients.ageClients(goneMisses);
+  clients.observe(epoch, othersUs);
+  return true;
+}
+
+/** Says whether a beacon was due. */
+export function prepare(): bool {
+  if (now < beaconAt) return false;
+  beaconAt += settings.epochUs;
+  if (beaconAt <= now) beaconAt = now + settings.epochUs;
+  observeAt = beaconAt - settings.read(Setting.PlanLeadUs);
+  epoch++;
+
+  const newPlan = plan.activate();
+  if (clients.chooseBeta() || newPlan) planVersion = (planVersion + 1) & 255;
+  store<u8>(CELL_BODY, planVersion, CellField.PlanVersion);
+  store<u8>(CELL_BODY, plan.flags, CellField.PlanFlags);
+  store<i16>(CELL_BODY, settings.maxPowerQ8, CellField.Power);
+  store<i16>(CELL_BODY, settings.noiseQ8, CellField.Noise);
+  store<i16>(CELL_BODY, clients.duplexNoiseQ8, CellField.DuplexNoise);
+  store<i16>(CELL_BODY, clients.iciThresholdQ8, CellField.IciThreshold);
+  store<i16>(CELL_BODY, clients.betaQ8, CellField.Beta);
+  waitingBytes = writeBeacon(epoch, clients.PRESENT, plan.ENTRIES, plan.entryBytes);
+  return true;
+}
+
+export function send(at: i64): void {
+  stampBeacon(max(at, now + settings.turnaroundUs) - startedAt);
+  transmit(Signal.Beacon, at, 0, settings.maxPowerQ8, BEACON, waitingBytes);
+}
+
+export function onSent(): void {
+  waitingBytes = 0;
+  count(Counter.Beacons);
+}

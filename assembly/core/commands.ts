@@ -1,0 +1,37 @@
+// The two buffers that the host sees.
+import { CommandType, Limit } from "../abi";
+
+const RECORD_BYTES: i32 = 32;
+
+export const INPUT: usize = memory.data(Limit.InputBytes, 8);
+export const COMMANDS: usize = memory.data(Limit.Commands * RECORD_BYTES, 8);
+
+/** The commands of this call so far. Only a flush of queues comes near the limit, and it counts. */
+export let count: i32 = 0;
+
+export function begin(): void {
+  count = 0;
+}
+
+/** Bytes are passed by address and never copied, which keeps them off the deadline paths. */
+export function emit(
+  type: CommandType,
+  a: i32,
+  b: i32 = 0,
+  c: i32 = 0,
+  d: i32 = 0,
+  e: i32 = 0,
+  bytes: usize = 0,
+  length: i32 = 0,
+): void {
+  const at = COMMANDS + count * RECORD_BYTES;
+  count++;
+  store<i32>(at, type);
+  store<i32>(at, a, 4);
+  store<i32>(at, b, 8);
+  store<i32>(at, c, 12);
+  store<i32>(at, d, 16);
+  store<i32>(at, e, 20);
+  store<i32>(at, <i32>bytes, 24);
+  store<i32>(at, length, 28);
+}

@@ -1,0 +1,42 @@
+// memory.copy and memory.fill cost 1.8 KB without the bulk memory feature. These cost 100 bytes.
+
+export function copy(to: usize, from: usize, length: i32): void {
+  for (let i = 0; i < length; i++) store<u8>(to + i, load<u8>(from + i));
+}
+
+/** `length` is a multiple of 4. */
+export function clear(at: usize, length: i32): void {
+  for (let i = 0; i < length; i += 4) store<u32>(at + i, 0);
+}
+
+export function clamp(value: i32, low: i32, high: i32): i32 {
+  return min(max(value, low), high);
+}
+
+/** A set of clients is 256 bits. */
+export const SET_BYTES: i32 = 32;
+
+export function has(set: usize, id: i32): bool {
+  return ((<i32>load<u8>(set + (id >> 3)) >> (id & 7)) & 1) !== 0;
+}
+
+export function add(set: usize, id: i32): void {
+  store<u8>(set + (id >> 3), <i32>load<u8>(set + (id >> 3)) | (1 << (id & 7)));
+}
+
+export function remove(set: usize, id: i32): void {
+  store<u8>(set + (id >> 3), <i32>load<u8>(set + (id >> 3)) & ~(1 << (id & 7)));
+}
+
+/** The first client after `id`, going round, that is in both sets; or 0. Nine steps at most. */
+export function nextInBoth(first: usize, second: usize, id: i32): i32 {
+  const from = (id + 1) & 255;
+  let mask = -1 << (from & 31);
+  for (let step = 0; step <= 8; step++) {
+    const word = ((from >> 5) + step) & 7;
+    const bits = load<i32>(first + word * 4) & load<i32>(second + word * 4) & mask;
+    if (bits !== 0) return word * 32 + ctz(bits);
+    mask = -1;
+  }
+  return 0;
+}

@@ -1,0 +1,131 @@
+import { Limit, Setting } from "../abi";
+
+const DB: i32 = 256;
+
+// biome-ignore format: one setting a line
+/** Least, greatest and default value, in the order of `Setting`. The defaults are 802.11a's and the paper's. */
+const TABLE: usize = memory.data<i32>([
+  0, 255, 0, // Node
+  0, 15, 0, // Cell
+  -0x80000000, 0x7fffffff, 1, // Seed
+  -40 * DB, 60 * DB, 15 * DB, // MaxPowerQ8
+  -127 * DB, 0, -95 * DB, // NoiseQ8
+  0, 200 * DB, 110 * DB, // CancellationQ8
+  0, 40 * DB, 5 * DB, // IciThresholdQ8
+  -40 * DB, 40 * DB, -10 * DB, // PilotThresholdQ8
+  2, 100000, 9, // SlotUs
+  1, 100000, 16, // SifsUs
+  0, 100000, 4, // SenseUs
+  1, 100000, 2, // TurnaroundUs
+  1, 100000, 8, // ToneUs
+  1, 100000, 8, // PilotUs
+  1, 100000, 20, // PreambleUs
+  1, 10000, 4, // SymbolUs
+  0, 1024, 22, // OverheadBits
+  1, 10000, 1, // DurationUnitUs
+  5000, 200000000, 100000, // EpochUs
+  1, 100000000, 4000, // PlanLeadUs
+  1, 1023, 15, // CwMin
+  1, 1023, 1023, // CwMax
+  1, 255, 7, // Attempts
+  1, 1024, 64, // QueueFrames
+  -1, 7, -1, // FixedRate
+  1, 255, 0b10101, // BasicRates
+  0, 1, 0, // Coexist
+  8, 65535, 24, // BitsPerSymbol
+  8, 65535, 36,
+  8, 65535, 48,
+  8, 65535, 72,
+  8, 65535, 96,
+  8, 65535, 144,
+  8, 65535, 192,
+  8, 65535, 216,
+]);
+const VALUES: usize = memory.data(Setting.Count * 4, 4);
+
+// What the deadline paths read is kept in globals, which need no bounds check.
+export let node: i32 = 0;
+export let cell: i32 = 0;
+export let maxPowerQ8: i32 = 0;
+export let noiseQ8: i32 = 0;
+export let pilotFloorQ8: i32 = 0;
+export let slotUs: i32 = 0;
+export let sifsUs: i32 = 0;
+export let difsUs: i32 = 0;
+export let senseUs: i32 = 0;
+export let turnaroundUs: i32 = 0;
+export let pilotUs: i32 = 0;
+export let preambleUs: i32 = 0;
+export let symbolUs: i32 = 0;
+export let overheadBits: i32 = 0;
+export let durationUnitUs: i32 = 0;
+export let epochUs: i32 = 0;
+export let fixedRate: i32 = 0;
+export let basicRates: i32 = 0;
+export let coexist: bool = false;
+
+export function read(setting: Setting): i32 {
+  return load<i32>(VALUES + setting * 4);
+}
+
+/** The value that a list of pairs gives a setting: the last one named, or the default. */
+function proposed(pairs: usize, length: i32, setting: Setting): i32 {
+  let value = load<i32>(TABLE + setting * 12, 8);
+  for (let at = 0; at < length; at += 8) {
+    if (load<i32>(pairs + at) === setting) value = load<i32>(pairs + at, 4);
+  }
+  return value;
+}
+
+export function valid(pairs: usize, length: i32): bool {
+  for (let at = 0; at < length; at += 8) {
+    const setting = load<i32>(pairs + at);
+    const value = load<i32>(pairs + at, 4);
+    if (<u32>setting >= <u32>Setting.Count) return false;
+    if (value < load<i32>(TABLE + setting * 12) || value > load<i32>(TABLE + setting * 12, 4)) return false;
+  }
+  for (let rate = 1; rate < Limit.Rates; rate++) {
+    const setting = Setting.BitsPerSymbol + rate;
+    if (proposed(pairs, length, setting) < proposed(pairs, length, setting - 1)) return false;
+  }
+  const sense = proposed(pairs, length, Setting.SenseUs);
+  const turnaround = proposed(pairs, length, Setting.TurnaroundUs);
+  return (
+    sense + turnaround <= proposed(pairs, length, Setting.SlotUs) &&
+    sense <= proposed(pairs, length, Setting.PreambleUs) &&
+    turnaround <= proposed(pairs, length, Setting.SifsUs) &&
+    proposed(pairs, length, Setting.PlanLeadUs) < proposed(pairs, length, Setting.EpochUs) &&
+    proposed(pairs, length, Setting.CwMin) <= proposed(pairs, length, Setting.CwMax) &&
+    (proposed(pairs, length, Setting.BasicRates) & 1) !== 0 &&
+    // β is their sum, and travels in 16 bits.
+    proposed(pairs, length, Setting.MaxPowerQ8) + proposed(pairs, length, Setting.NoiseQ8) >= -127 * DB
+  );
+}
+
+export function apply(pairs: usize, length: i32): void {
+  for (let setting = 0; setting < Setting.Count; setting++) {
+    store<i32>(VALUES + setting * 4, proposed(pairs, length, setting));
+  }
+  node = read(Setting.Node);
+  cell = read(Setting.Cell);
+  maxPowerQ8 = read(Setting.MaxPowerQ8);
+  noiseQ8 = read(Setting.NoiseQ8);
+  pilotFloorQ8 = noiseQ8 + read(Setting.PilotThresholdQ8);
+  slotUs = read(Setting.SlotUs);
+  sifsUs = read(Setting.SifsUs);
+  difsUs = sifsUs + 2 * slotUs;
+  senseUs = read(Setting.SenseUs);
+  turnaroundUs = read(Setting.TurnaroundUs);
+  pilotUs = read(Setting.PilotUs);
+  preambleUs = read(Setting.PreambleUs);
+  symbolUs = read(Setting.SymbolUs);
+  overheadBits = read(Setting.OverheadBits);
+  durationUnitUs = read(Setting.DurationUnitUs);
+  epochUs = read(Setting.EpochUs);
+  fixedRate = read(Setting.FixedRate);
+  basicRates = read(Setting.BasicRates);
+  coexist = read(Setting.Coexist) !== 0;
+}
+
+// The plain functions work before the first Configure.
+apply(0, 0);

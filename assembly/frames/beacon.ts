@@ -1,0 +1,122 @@
+// A beacon: SSID, rates, and two kinds of vendor element. One describes the cell, and the others
+// hold the plan's entries.
+import { copy, SET_BYTES } from "../core/memory";
+import * as settings from "../core/settings";
+import {
+  ADDRESS_PREFIX,
+  FrameType,
+  HEADER_BYTES,
+  RECEIVER,
+  SENDER,
+  SEQUENCE,
+  THIRD_ADDRESS,
+  writeAddress,
+} from "./header";
+
+const INTERVAL: i32 = 32;
+const CAPABILITIES: i32 = 34;
+const ELEMENTS: i32 = 36;
+
+const VENDOR: i32 = 221;
+/** Element number, length, three bytes of identifier, and a type. */
+const VENDOR_HEAD_BYTES: i32 = 6;
+
+export enum Element {
+  Cell = 1,
+  Plan = 2,
+}
+
+/** Offsets in the cell element's body. Levels are i16, Q8. */
+export enum CellField {
+  Format = 0,
+  PlanVersion = 1,
+  PlanFlags = 2,
+  Power = 3,
+  Noise = 5,
+  /** The noise and what is left of the AP's own signal. */
+  DuplexNoise = 7,
+  IciThreshold = 9,
+  Beta = 11,
+  /** The set of clients that the AP knows, without its trailing zeros. */
+  Known = 13,
+}
+const FORMAT: i32 = 1;
+
+export const ENTRY_BYTES: i32 = 4;
+const ELEMENT_ENTRY_BYTES: i32 = 248;
+
+// biome-ignore format: one element a line
+const FIXED_ELEMENTS: usize = memory.data<u8>([
+  0, 5, 0x66, 0x64, 0x6d, 0x61, 0x63, // SSID "fdmac"
+  1, 8, 0x8c, 0x12, 0x98, 0x24, 0xb0, 0x48, 0x60, 0x6c, // 6 to 54 Mb/s
+]);
+const FIXED_BYTES: i32 = 17;
+
+/** The densest plan makes 2318 bytes, within 802.11's limit. */
+export const BEACON: usize = memory.data(2320, 8);
+/** The AP fills in the fields before `Known`. */
+export const CELL_BODY: usize = BEACON + ELEMENTS + FIXED_BYTES + VENDOR_HEAD_BYTES;
+
+function writeVendorHead(at: usize, type: Element, bodyBytes: i32): usize {
+  store<u8>(at, VENDOR);
+  store<u8>(at, bodyBytes + 4, 1);
+  store<u32>(at, ADDRESS_PREFIX | (type << 24), 2);
+  return at + VENDOR_HEAD_BYTES;
+}
+
+/** Returns the beacon's length. */
+export function writeBeacon(sequence: i32, known: usize, entries: usize, entryBytes: i32): i32 {
+  store<u32>(BEACON, FrameType.Beacon);
+  store<i32>(BEACON, -1, RECEIVER);
+  store<i16>(BEACON, -1, RECEIVER + 4);
+  writeAddress(BEACON + SENDER, 0);
+  writeAddress(BEACON + THIRD_ADDRESS, 0);
+  store<u16>(BEACON, sequence << 4, SEQUENCE);
+  store<u16>(BEACON, min((settings.epochUs + 512) >> 10, 0xffff), INTERVAL);
+  store<u16>(BEACON, 1, CAPABILITIES);
+  copy(BEACON + ELEMENTS, FIXED_ELEMENTS, FIXED_BYTES);
+
+  let knownBytes = SET_BYTES;
+  while (knownBytes > 0 && load<u8>(known + knownBytes - 1) === 0) knownBytes--;
+  writeVendorHead(CELL_BODY - VENDOR_HEAD_BYTES, Element.Cell, CellField.Known + knownBytes);
+  store<u8>(CELL_BODY, FORMAT, CellField.Format);
+  copy(CELL_BODY + CellField.Known, known, knownBytes);
+
+  let end = CELL_BODY + CellField.Known + knownBytes;
+  for (let done = 0; done < entryBytes; done += ELEMENT_ENTRY_BYTES) {
+    const bytes = min(entryBytes - done, ELEMENT_ENTRY_BYTES);
+    end = writeVendorHead(end, Element.Plan, bytes);
+    copy(end, entries + done, bytes);
+    end += bytes;
+  }
+  return <i32>(end - BEACON);
+}
+
+export function stampBeacon(timeUs: i64): void {
+  store<i64>(BEACON, timeUs, HEADER_BYTES);
+}
+
+/** The body of the first element of a type after `body` (0 for the start), or 0. */
+export function nextElement(frame: usize, length: i32, body: usize, type: Element): usize {
+  const end = frame + length;
+  let at = body === 0 ? frame + ELEMENTS : body + bodyLength(body);
+  for (; at + VENDOR_HEAD_BYTES <= end; at += 2 + <usize>load<u8>(at, 1)) {
+    const ours = load<u8>(at) === VENDOR && load<u32>(at, 2) === (ADDRESS_PREFIX | (type << 24));
+    if (ours && load<u8>(at, 1) >= 4) return at + VENDOR_HEAD_BYTES;
+  }
+  return 0;
+}
+
+export function bodyLength(body: usize): i32 {
+  return <i32>load<u8>(body - VENDOR_HEAD_BYTES, 1) - 4;
+}
+
+/** The cell element of a well-formed beacon, or 0. After this no element can overrun. */
+export function checkBeacon(frame: usize, length: i32): usize {
+  let at = ELEMENTS;
+  while (at + 2 <= length) at += 2 + <i32>load<u8>(frame + at, 1);
+  if (at !== length) return 0;
+  const cell = nextElement(frame, length, 0, Element.Cell);
+  const whole = cell !== 0 && bodyLength(cell) >= CellField.Known;
+  return whole && load<u8>(cell, CellField.Format) === FORMAT ? cell : 0;
+}
