@@ -1,0 +1,119 @@
+import { type Columns, NO_FLOW, type Problem } from "./problem.js";
+
+/** A column that HiGHS holds, with the coefficients that it was given. */
+export interface Member {
+  /** Its index in the current problem. */
+  column: number;
+  downlinkFlow: number;
+  uplinkFlow: number;
+  downlinkYield: number;
+  uplinkYield: number;
+  timeUs: number;
+  bits: number;
+  /** Solves since it was last in use. */
+  idle: number;
+  basic: boolean;
+}
+
+/** A column is of no use when one of its flows has nothing to send. */
+export function isUsable({ columns, demand }: Problem, column: number): boolean {
+  const downlink = columns.downlinkFlow[column];
+  const uplink = columns.uplinkFlow[column];
+  return (downlink === NO_FLOW || demand[downlink] > 0) && (uplink === NO_FLOW || demand[uplink] > 0);
+}
+
+function isAlone({ downlinkFlow, uplinkFlow }: Member): boolean {
+  return downlinkFlow === NO_FLOW || uplinkFlow === NO_FLOW;
+}
+
+/** The few columns that the LP is solved over. They are followed from epoch to epoch by their pair of flows. */
+export class WorkingSet {
+  members: Member[] = [];
+  /** By column of the current problem. */
+  contains = new Uint8Array(0);
+  /** By pair of flows: 1 + the index of a member that is looking for its column. */
+  readonly #seeking: Int32Array;
+
+  constructor(readonly flows: number) {
+    this.#seeking = new Int32Array((flows + 1) ** 2);
+  }
+
+  /** Moves on to the next problem. Returns whether a member has changed or gone. */
+  follow(columns: Columns): boolean {
+    if (this.contains.length < columns.count) this.contains = new Uint8Array(2 * columns.count);
+    else this.contains.fill(0);
+    let changed = !this.#relocate(columns);
+    for (const member of this.members) {
+      const { column } = member;
+      changed ||=
+        member.timeUs !== columns.timeUs[column] ||
+        member.bits !== columns.bits[column] ||
+        member.downlinkYield !== columns.downlinkYield[column] ||
+        member.uplinkYield !== columns.uplinkYield[column];
+      member.timeUs = columns.timeUs[column];
+      member.bits = columns.bits[column];
+      member.downlinkYield = columns.downlinkYield[column];
+      member.uplinkYield = columns.uplinkYield[column];
+    }
+    return changed;
+  }
+
+  add(columns: Columns, column: number): void {
+    if (this.contains[column]) return;
+    this.contains[column] = 1;
+    this.members.push({
+      column,
+      downlinkFlow: columns.downlinkFlow[column],
+      uplinkFlow: columns.uplinkFlow[column],
+      downlinkYield: columns.downlinkYield[column],
+      uplinkYield: columns.uplinkYield[column],
+      timeUs: columns.timeUs[column],
+      bits: columns.bits[column],
+      idle: 0,
+      basic: false,
+    });
+  }
+
+  /** Drops the pairs that have been idle longest, until at most `spare` are left outside the basis. */
+  prune(spare: number): void {
+    const idle = this.members.filter((member) => !member.basic && !isAlone(member));
+    if (idle.length <= spare) return;
+    for (const { column } of idle.sort((a, b) => a.idle - b.idle).slice(spare)) this.contains[column] = 0;
+    this.members = this.members.filter(({ column }) => this.contains[column]);
+  }
+
+  /** Finds each member's column, and drops the members that have none. Returns whether all remain. */
+  #relocate({ count, downlinkFlow, uplinkFlow }: Columns): boolean {
+    const { members, contains } = this;
+    const seeking = this.#seeking;
+    const key = (downlink: number, uplink: number): number => (downlink + 1) * (this.flows + 1) + uplink + 1;
+    let lost = 0;
+    for (let index = 0; index < members.length; index++) {
+      const member = members[index];
+      const { column } = member;
+      if (
+        column < count &&
+        downlinkFlow[column] === member.downlinkFlow &&
+        uplinkFlow[column] === member.uplinkFlow
+      ) {
+        contains[column] = 1;
+      } else {
+        member.column = -1;
+        seeking[key(member.downlinkFlow, member.uplinkFlow)] = index + 1;
+        lost++;
+      }
+    }
+    for (let column = 0; column < count && lost > 0; column++) {
+      const pair = key(downlinkFlow[column], uplinkFlow[column]);
+      if (seeking[pair] === 0 || contains[column]) continue;
+      members[seeking[pair] - 1].column = column;
+      seeking[pair] = 0;
+      contains[column] = 1;
+      lost--;
+    }
+    if (lost === 0) return true;
+    for (const member of members) seeking[key(member.downlinkFlow, member.uplinkFlow)] = 0;
+    this.members = members.filter(({ column }) => column >= 0);
+    return false;
+  }
+}
