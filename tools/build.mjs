@@ -1,10 +1,11 @@
-// Builds the two WebAssembly modules and the host bundle; with --types, the declarations too.
+// Builds the two WebAssembly modules, the C sources and the host bundle; with --types, the declarations too.
 import { execFile } from "node:child_process";
 import { createHash } from "node:crypto";
 import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { promisify } from "node:util";
 import { build } from "esbuild";
+import { translate } from "./translate.mjs";
 
 /** @type {(folder: string, suffix: string) => string[]} */
 const filesUnder = (folder, suffix) =>
@@ -61,7 +62,11 @@ async function declareTypes() {
 
 mkdirSync("build", { recursive: true });
 try {
-  await Promise.all([compileModules(), bundleHost(), process.argv.includes("--types") && declareTypes()]);
+  await Promise.all([
+    compileModules().then(() => translate()),
+    bundleHost(),
+    process.argv.includes("--types") && declareTypes(),
+  ]);
 } catch (error) {
   const { stdout, message } = /** @type {Error & { stdout?: string }} */ (error);
   console.error(message, stdout ?? "");

@@ -1,0 +1,56 @@
+#include "fdmac_runtime.h"
+
+/* mac.wasm, as wasm2c translated it. */
+#include "fdmac_module.inc"
+
+size_t fdmac_node_size(void) { return sizeof(fdmac_node); }
+
+int32_t fdmac_abi_version(void) { return FDMAC_ABI_VERSION; }
+
+const uint8_t *fdmac_firmware_hash(void) { return module_hash; }
+
+void fdmac_init(fdmac_node *node) {
+  memset(node, 0, sizeof *node);
+  module_instantiate(node);
+}
+
+uint8_t *fdmac_input(fdmac_node *node) { return &node->memory[export_inputAddress(node)]; }
+
+int32_t fdmac_handle(fdmac_node *node, int32_t type, uint32_t now_us, int32_t a, int32_t b, int32_t c,
+                     int32_t d, uint32_t length) {
+  return (s32)export_handle(node, (u32)type, now_us, (u32)a, (u32)b, (u32)c, (u32)d, length);
+}
+
+const fdmac_command *fdmac_commands(fdmac_node *node) {
+  return (const void *)&node->memory[export_commandsAddress(node)];
+}
+
+const uint8_t *fdmac_command_bytes(const fdmac_node *node, const fdmac_command *command) {
+  return &node->memory[command->address];
+}
+
+int32_t fdmac_contention_window(fdmac_node *node, int32_t weight, int32_t row_weight, int32_t cw_max) {
+  return (s32)export_contentionWindow(node, (u32)weight, (u32)row_weight, (u32)cw_max);
+}
+
+int32_t fdmac_backoff_slots(fdmac_node *node, int32_t window, uint32_t random) {
+  return (s32)export_backoffSlots(node, (u32)window, random);
+}
+
+int32_t fdmac_pilot_power_q8(fdmac_node *node, int32_t beta_q8, int32_t noise_q8, int32_t max_power_q8) {
+  return (s32)export_pilotPowerQ8(node, (u32)beta_q8, (u32)noise_q8, (u32)max_power_q8);
+}
+
+int32_t fdmac_uplink_power_q8(fdmac_node *node, int32_t pilot_q8, int32_t beta_q8, int32_t ici_threshold_q8,
+                              int32_t max_power_q8) {
+  return (s32)export_uplinkPowerQ8(node, (u32)pilot_q8, (u32)beta_q8, (u32)ici_threshold_q8,
+                                   (u32)max_power_q8);
+}
+
+int32_t fdmac_select_rate(fdmac_node *node, int32_t sinr_q8) {
+  return (s32)export_selectRate(node, (u32)sinr_q8);
+}
+
+int32_t fdmac_airtime_us(fdmac_node *node, int32_t rate, int32_t frame_bytes) {
+  return (s32)export_airtimeUs(node, (u32)rate, (u32)frame_bytes);
+}

@@ -1,0 +1,96 @@
+/*
+ * fdmac: the porting contract.
+ *
+ * The firmware has no clock and does no I/O. The host tells it what the radio saw, one event a call,
+ * and carries out the commands that come back. Nothing here allocates, blocks or calls the OS. Nodes
+ * share no state, so each may have its own thread, but calls on one node must not overlap: an
+ * interrupt handler must not enter a node that the main loop is in.
+ *
+ *   fdmac_init --> [waiting] --CONFIGURE--> [running] --any event--> commands
+ *                                             ^   |
+ *                                             +---+  CONFIGURE again resets the node
+ *
+ * For each event:
+ *   1. Put its bytes, if it has any, at fdmac_input().
+ *   2. Call fdmac_handle().
+ *   3. Carry out fdmac_commands(), in order, before the next call.
+ *
+ * fdmac_module.h, which is generated with the firmware, names every event, command, setting and status
+ * and gives their arguments. docs/porting.md says what the PHY must provide.
+ *
+ * Units: `_us` is microseconds on a 32-bit clock that may wrap, `_q8` is 1/256 dB or dBm, and a rate is
+ * an index from 0 (6 Mb/s) to 7 (54 Mb/s).
+ */
+#ifndef FDMAC_H
+#define FDMAC_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "fdmac_module.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* One node, a little over 64 KiB. Its fields are private. It holds no pointers, so a copy is a snapshot. */
+typedef struct fdmac_node fdmac_node;
+
+typedef struct fdmac_command {
+  int32_t type;     /* FDMAC_COMMAND_... */
+  int32_t args[5];  /* Unused ones are 0. Cast a time to uint32_t. */
+  uint32_t address; /* For fdmac_command_bytes(). */
+  uint32_t length;  /* Of those bytes. */
+} fdmac_command;
+
+/* For hosts that cannot read this header: sizeof(fdmac_node), which must be aligned to 8 bytes. */
+size_t fdmac_node_size(void);
+
+/* The FDMAC_ABI_VERSION that the library was built with. */
+int32_t fdmac_abi_version(void);
+
+/* The 32 bytes of the SHA-256 of the mac.wasm that the library was translated from. */
+const uint8_t *fdmac_firmware_hash(void);
+
+/* Makes a node of any memory. The node then refuses every event but FDMAC_EVENT_CONFIGURE. */
+void fdmac_init(fdmac_node *node);
+
+/* The node's input buffer: FDMAC_LIMIT_INPUT_BYTES, aligned to 4, at a fixed place that DMA may fill. */
+uint8_t *fdmac_input(fdmac_node *node);
+
+/*
+ * Hands over one FDMAC_EVENT_..., with `length` bytes in the input buffer. Unused arguments are 0, and
+ * `now_us` must not go back.
+ *
+ * Returns the number of commands, or a negative FDMAC_STATUS_..., after which nothing has changed.
+ */
+int32_t fdmac_handle(fdmac_node *node, int32_t type, uint32_t now_us, int32_t a, int32_t b, int32_t c,
+                     int32_t d, uint32_t length);
+
+/* The commands of the last call, at a fixed place. They are valid until the next call. */
+const fdmac_command *fdmac_commands(fdmac_node *node);
+
+/* A command's bytes. They may lie in the input buffer, so use them before it is filled again. */
+const uint8_t *fdmac_command_bytes(const fdmac_node *node, const fdmac_command *command);
+
+/* The firmware's arithmetic, for a host with its own state machine. docs/abi.md describes each. */
+int32_t fdmac_contention_window(fdmac_node *node, int32_t weight, int32_t row_weight, int32_t cw_max);
+int32_t fdmac_backoff_slots(fdmac_node *node, int32_t window, uint32_t random);
+int32_t fdmac_pilot_power_q8(fdmac_node *node, int32_t beta_q8, int32_t noise_q8, int32_t max_power_q8);
+int32_t fdmac_uplink_power_q8(fdmac_node *node, int32_t pilot_q8, int32_t beta_q8, int32_t ici_threshold_q8,
+                              int32_t max_power_q8);
+int32_t fdmac_select_rate(fdmac_node *node, int32_t sinr_q8);
+int32_t fdmac_airtime_us(fdmac_node *node, int32_t rate, int32_t frame_bytes);
+
+/*
+ * Traps. As in WebAssembly, the firmware cannot reach outside its node or divide by zero. An attempt
+ * means that the node's memory was overwritten, or that the firmware has a fault, and it runs the
+ * processor's undefined instruction. To do something else, compile fdmac.c with -DFDMAC_TRAP=name and
+ * define `void name(void)`, which must not return.
+ */
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,86 @@
+/*
+ * What wasm2c's functions need, in place of its own runtime. The memory is one page inside the node, so
+ * the check of a constant address costs nothing, and any other is one comparison with a constant.
+ */
+#ifndef FDMAC_RUNTIME_H
+#define FDMAC_RUNTIME_H
+
+#include <string.h>
+
+#include "fdmac.h"
+
+#if __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
+#error "fdmac needs a little-endian processor, and GCC or Clang"
+#endif
+
+typedef uint8_t u8;
+typedef int8_t s8;
+typedef uint16_t u16;
+typedef int16_t s16;
+typedef uint32_t u32;
+typedef int32_t s32;
+typedef uint64_t u64;
+typedef int64_t s64;
+
+#ifdef FDMAC_TRAP
+__attribute__((noreturn)) void FDMAC_TRAP(void);
+#else
+#define FDMAC_TRAP __builtin_trap
+#endif
+
+#define INLINE static inline __attribute__((always_inline, unused))
+#define REQUIRE(condition) (__builtin_expect(!(condition), 0) ? FDMAC_TRAP() : (void)0)
+#define UNREACHABLE FDMAC_TRAP()
+
+INLINE u8 *locate(fdmac_node *node, u32 base, u32 offset, u32 size) {
+  REQUIRE(offset <= sizeof node->memory - size && base <= sizeof node->memory - size - offset);
+  return &node->memory[base + offset];
+}
+
+#define LOAD(name, stored, value)                                      \
+  INLINE value name(fdmac_node *node, u32 base, u32 offset) {          \
+    stored result;                                                     \
+    __builtin_memcpy(&result, locate(node, base, offset, sizeof result), sizeof result); \
+    return (value)result;                                              \
+  }
+
+#define STORE(name, stored, value)                                     \
+  INLINE void name(fdmac_node *node, u32 base, u32 offset, value x) {  \
+    stored narrow = (stored)x;                                         \
+    __builtin_memcpy(locate(node, base, offset, sizeof narrow), &narrow, sizeof narrow); \
+  }
+
+/* The operations that both integer widths have. */
+#define INTEGER(bits, i, I, u, s, clz, ctz, popcount)                                               \
+  LOAD(i##_load, u, u)                                                                              \
+  LOAD(i##_load8_s, s8, u)                                                                          \
+  LOAD(i##_load8_u, u8, u)                                                                          \
+  LOAD(i##_load16_s, s16, u)                                                                        \
+  LOAD(i##_load16_u, u16, u)                                                                        \
+  STORE(i##_store, u, u)                                                                            \
+  STORE(i##_store8, u8, u)                                                                          \
+  STORE(i##_store16, u16, u)                                                                        \
+  INLINE u I##_CLZ(u x) { return x ? (u)clz(x) : bits; }                                            \
+  INLINE u I##_CTZ(u x) { return x ? (u)ctz(x) : bits; }                                            \
+  INLINE u I##_POPCNT(u x) { return (u)popcount(x); }                                               \
+  INLINE u I##_ROTL(u x, u n) { return x << (n % bits) | x >> (-n % bits); }                        \
+  INLINE u I##_ROTR(u x, u n) { return x >> (n % bits) | x << (-n % bits); }                        \
+  INLINE u I##_DIV_S(u x, u y) {                                                                    \
+    REQUIRE(y != 0 && !(x == (u)1 << (bits - 1) && (s)y == -1));                                    \
+    return (u)((s)x / (s)y);                                                                        \
+  }                                                                                                 \
+  INLINE u I##_REM_S(u x, u y) {                                                                    \
+    REQUIRE(y != 0);                                                                                \
+    return (s)y == -1 ? 0 : (u)((s)x % (s)y);                                                       \
+  }
+
+INTEGER(32, i32, I32, u32, s32, __builtin_clz, __builtin_ctz, __builtin_popcount)
+INTEGER(64, i64, I64, u64, s64, __builtin_clzll, __builtin_ctzll, __builtin_popcountll)
+LOAD(i64_load32_s, s32, u64)
+LOAD(i64_load32_u, u32, u64)
+STORE(i64_store32, u32, u64)
+
+#define DIV_U(x, y) (REQUIRE((y) != 0), (x) / (y))
+#define REM_U(x, y) (REQUIRE((y) != 0), (x) % (y))
+
+#endif

@@ -1,0 +1,86 @@
+import { loadFirmware } from "../firmware/load.js";
+import type { MacNode } from "../firmware/node.js";
+import { type Difference, describeDifference } from "../link/describe.js";
+import { BATCH_EVENTS, Device, type DeviceOptions, type Stop } from "../link/device.js";
+import { answerOf, type Call, sameAnswer } from "../link/records.js";
+import { BrokenTraceError, openTrace } from "./file.js";
+
+/** Whatever runs calls: a `Device`, or a module in this process. */
+export interface Target {
+  play(calls: readonly Call[]): Stop;
+}
+
+export interface Comparison {
+  /** Those whose answers were the expected ones. */
+  events: number;
+  difference: Difference | null;
+}
+
+export function localTarget(node: MacNode): Target {
+  return {
+    play(calls: readonly Call[]): Stop {
+      for (let index = 0; ; index++) {
+        const answer = answerOf(node, calls[index].event);
+        if (index === calls.length - 1 || !sameAnswer(answer, calls[index].answer)) return { index, answer };
+      }
+    },
+  };
+}
+
+/** Runs `calls` up to the first difference. With `inFull`, a device sends back every command, not a check. */
+export function compare(calls: Iterable<Call>, target: Target, inFull = false): Comparison {
+  const comparison: Comparison = { events: 0, difference: null };
+  const waiting: Call[] = [];
+  const play = (): Comparison => {
+    const batch = waiting.splice(0);
+    if (batch.length === 0) return comparison;
+    const { index, answer } = target.play(batch);
+    comparison.events += index;
+    if (sameAnswer(answer, batch[index].answer)) comparison.events++;
+    else comparison.difference = describeDifference(comparison.events + 1, batch[index], answer);
+    return comparison;
+  };
+  try {
+    for (const call of calls) {
+      const full = waiting.push(call) === 8 * BATCH_EVENTS || (inFull && call.answer.result !== 0);
+      if (full && play().difference) break;
+    }
+  } catch (error) {
+    if (!(error instanceof BrokenTraceError)) throw error;
+    if (play().difference) return comparison;
+    throw new BrokenTraceError(`${error.message} Up to there, every answer is the recorded one.`);
+  }
+  return play();
+}
+
+export interface ReplayOptions extends DeviceOptions {
+  /** `exec:COMMAND`, `tcp://HOST:PORT` or `serial:PATH[@BAUD]`. The default is the module, in this process. */
+  device?: string;
+}
+
+export interface ReplayResult extends Comparison {
+  /** The SHA-256 of the firmware that was recorded, and of the one that replayed it. */
+  recordedFirmware: string;
+  replayedFirmware: string;
+}
+
+/** Runs a trace's events up to the first answer that differs. Throws an `InputError` if the file is broken. */
+export function replayTrace(path: string, options: ReplayOptions = {}): ReplayResult {
+  const firmware = loadFirmware();
+  const trace = openTrace(path);
+  let device: Device | undefined;
+  try {
+    if (options.device !== undefined) {
+      const { timeoutSeconds } = options;
+      device = new Device(options.device, { firmware: [firmware.hash, trace.firmwareHash], timeoutSeconds });
+    }
+    return {
+      ...compare(trace.calls, device ?? localTarget(firmware.instantiate())),
+      recordedFirmware: trace.firmwareHash,
+      replayedFirmware: device?.firmwareHash ?? firmware.hash,
+    };
+  } finally {
+    device?.close();
+    trace.close();
+  }
+}

@@ -1,0 +1,135 @@
+// Makes build/c, a folder that needs only a C compiler: host/native, and mac.wasm translated by wasm2c.
+import { execFileSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join, relative } from "node:path";
+
+/** @type {(name: string) => string} */
+const upperSnake = (name) => name.replace(/(?<=[a-z\d])(?=[A-Z])/g, "_").toUpperCase();
+
+/** @type {(text: string, pattern: RegExp) => RegExpExecArray[]} */
+function findAll(text, pattern) {
+  const found = [...text.matchAll(pattern)];
+  if (found.length === 0) throw new Error(`wasm2c's output has nothing like ${pattern}`);
+  return found;
+}
+
+/** The constants of assembly/abi.ts as C, with their comments. @type {(source: string) => string} */
+function abiConstants(source) {
+  const version = /ABI_VERSION = (\d+)/.exec(source)?.[1];
+  const enums = findAll(source, /^(\/\*\*.*\*\/\n)?export enum (\w+) \{\n([\s\S]*?)^\}/gm).map(
+    ([, comment = "", name, body]) => {
+      const prefix = upperSnake(name.replace(/Type$/, ""));
+      const members = body.replace(/^ {2}(\w+) =/gm, (_, key) => `  FDMAC_${prefix}_${upperSnake(key)} =`);
+      return `${comment}enum {\n${members}};\n`;
+    },
+  );
+  return [`#define FDMAC_ABI_VERSION ${version}\n`, ...enums].join("\n");
+}
+
+/** @type {(module: string) => { header: string, source: string }} */
+function wasm2c(module) {
+  const folder = mkdtempSync(join(tmpdir(), "fdmac-"));
+  try {
+    const out = join(folder, "mac");
+    execFileSync(process.execPath, ["node_modules/wabt/bin/wasm2c", module, "-n", "mac", "-o", `${out}.c`]);
+    return { header: readFileSync(`${out}.h`, "utf8"), source: readFileSync(`${out}.c`, "utf8") };
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
+/**
+ * Keeps wasm2c's functions, data and initial values, and leaves out its runtime, for which
+ * fdmac_runtime.h stands in. An operation that the latter lacks fails to compile.
+ * @type {(source: string, hash: Buffer) => string}
+ */
+function moduleBody(source, hash) {
+  const functions = findAll(source, /^(\w+ w2c_mac_\w+\([^)]*\)) \{\n([\s\S]*?)^\}/gm).filter(([, , body]) =>
+    body.includes("FUNC_PROLOGUE"),
+  );
+  const exported = findAll(
+    source,
+    /^\/\* export: '(?!memory')(\w+)' \*\/\n.*\n[\s\S]*?(w2c_mac_\w+)\(instance/gm,
+  );
+  const [[, instantiate]] = findAll(source, /^void wasm2c_mac_instantiate\(.*\n([\s\S]*?)^\}/gm);
+  const setup = [
+    ...(source.match(/^static void init_globals\(.*\n([\s\S]*?)^\}/m)?.[1].split("\n") ?? []),
+    ...[...source.matchAll(/^ {2}LOAD_DATA\(instance->w2c_memory, (\w+), (\w+), (\d+)\)/gm)].map(
+      ([, address, data, size]) => `  memcpy(locate(instance, 0, ${address}, ${size}), ${data}, ${size});`,
+    ),
+    ...(instantiate.match(/^ {2}w2c_mac_\w+\(instance\);/gm) ?? []),
+  ];
+  const unused = ["parameter", "variable", "function", "label", "but-set-variable", "but-set-parameter"];
+  return [
+    "/* Generated from mac.wasm by wasm2c. Do not edit. */",
+    "#pragma GCC diagnostic push",
+    // WebAssembly has no signed types and no unused names, so these say nothing about its translation.
+    ...[...unused.map((what) => `unused-${what}`), "sign-conversion", "type-limits"].map(
+      (warning) => `#pragma GCC diagnostic ignored "-W${warning}"`,
+    ),
+    `static const u8 module_hash[32] = {${hash.join(", ")}};`,
+    ...(source.match(/^static const u8 data_segment_\w+\[\] = \{[\s\S]*?^\};/gm) ?? []),
+    ...functions.map(([, signature]) => `static ${signature};`),
+    ...exported.map(([, name, target]) => `#define export_${name} ${target}`),
+    `static void module_instantiate(w2c_mac* instance) {\n${setup.join("\n")}\n}`,
+    ...functions.map(([, signature, body]) => `\nstatic ${signature} {\n${body}}`),
+    "#pragma GCC diagnostic pop\n",
+  ]
+    .join("\n")
+    .replaceAll("w2c_mac*", "fdmac_node*")
+    .replace(/^ +FUNC_(PRO|EPI)LOGUE;\n/gm, "")
+    .replace(
+      // The address and its offset stay apart, so that a 32-bit processor needs no 64-bit sum.
+      /_default32\(&instance->w2c_memory, \(u64\)\((\w+)\)(?: \+ (\w+))?/g,
+      (_, base, offset = "0") => `(instance, ${base}, ${offset}`,
+    );
+}
+
+/** @type {(header: string, abi: string) => string} */
+function moduleHeader(header, abi) {
+  const globals = [...header.matchAll(/^ {2}u(32|64) (w2c_\w+);/gm)];
+  return `/* Generated from the firmware's ABI and mac.wasm. Do not edit. Include fdmac.h. */
+#ifndef FDMAC_MODULE_H
+#define FDMAC_MODULE_H
+
+#include <stdint.h>
+
+${abiConstants(abi)}
+/* Private, and different in each build of the firmware. */
+struct fdmac_node {
+${globals.map(([, bits, name]) => `  uint${bits}_t ${name};\n`).join("")}\
+  uint8_t memory[65536] __attribute__((aligned(8)));
+};
+
+#endif
+`;
+}
+
+/** Leaves an unchanged file alone, so that make does too. @type {(path: string, text: string) => void} */
+function update(path, text) {
+  if (existsSync(path) && readFileSync(path, "utf8") === text) return;
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(path, text);
+}
+
+/** Fills `folder` with the C sources of the module at `module`. */
+export function translate(module = "build/mac.wasm", folder = "build/c") {
+  for (const entry of readdirSync("host/native", { recursive: true, withFileTypes: true })) {
+    const path = join(entry.parentPath, entry.name);
+    if (entry.isFile()) update(join(folder, relative("host/native", path)), readFileSync(path, "utf8"));
+  }
+  const { header, source } = wasm2c(module);
+  const hash = createHash("sha256").update(readFileSync(module)).digest();
+  update(join(folder, "fdmac_module.h"), moduleHeader(header, readFileSync("assembly/abi.ts", "utf8")));
+  update(join(folder, "fdmac_module.inc"), moduleBody(source, hash));
+}
