@@ -27,7 +27,7 @@ async function compileModules() {
   const modules = [
     ["assembly/index.ts", "firmware", "build/mac.wasm"],
     ["assembly/baselines/index.ts", "baselines", "build/baselines.wasm"],
-  ].filter(([entry]) => existsSync(entry));
+  ];
   const built = [stampFile, ...modules.map(([, , out]) => out)].every((file) => existsSync(file));
   if (built && readFileSync(stampFile, "utf8") === stamp) return;
   await Promise.all(

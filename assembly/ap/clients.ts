@@ -38,7 +38,7 @@ export let betaQ8: i32 = 0;
 export let iciThresholdQ8: i32 = 0;
 /** The noise at the AP while it transmits. */
 export let duplexNoiseQ8: i32 = 0;
-let highest: i32 = 0;
+export let highest: i32 = 0;
 
 export function clientOf(id: i32): Client {
   return changetype<Client>(CLIENTS + id * offsetof<Client>());
