@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { packagePath } from "../firmware/paths.js";
 import { InputError } from "../input/errors.js";
+import { registerPlan } from "./plan.js";
 
 /** Reports `error` and gives the exit status: 1 when the run failed, 2 for bad input. */
 function report(error: unknown): number {
@@ -21,6 +22,7 @@ const program = new Command("fdmac")
   .version(version)
   .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, "fdmac:")) })
   .exitOverride();
+registerPlan(program);
 
 process.stdout.on("error", (error) => process.exit(report(error) || process.exitCode));
 process.stderr.on("error", () => {});

@@ -1,3 +1,6 @@
+/** The paper's ε: a pair is a candidate when each of its sides carries more than this. */
+export const NEGLIGIBLE_MBPS = 0.01;
+
 /** What the planner knows of a network. Clients are numbered from 1, and 0 is nobody. */
 export interface Network {
   epochUs: number;

@@ -1,18 +1,15 @@
+import { RATES_MBPS } from "../phy/airtime.js";
 import { fairFloors } from "./floors.js";
 import {
   demandPerEpoch,
   downlinkFlowOf,
+  NEGLIGIBLE_MBPS,
   type Network,
   pairIndex,
   uplinkFlowOf,
   withOperatorFloors,
 } from "./network.js";
 import { allocateColumns, type Columns, type Problem } from "./problem.js";
-
-/** The paper's ε: a pair is a candidate when each of its sides carries more than this. */
-const NEGLIGIBLE_MBPS = 0.01;
-
-const LOWEST_MBPS = 6;
 
 /**
  * P_assign over the paper's candidate pairs, with floors from Algorithm 1. Pass the last problem's
@@ -46,6 +43,9 @@ export function paperProblem(network: Network, reuse?: Columns): Problem {
 
   const demand = demandPerEpoch(network);
   const reachableDemand = demand.map((frames, flow) => (reachable[flow] ? frames : 0));
-  const floor = withOperatorFloors(network, fairFloors(reachableDemand, payloadBytes, epochUs, LOWEST_MBPS));
+  const floor = withOperatorFloors(
+    network,
+    fairFloors(reachableDemand, payloadBytes, epochUs, RATES_MBPS[0]),
+  );
   return { epochUs, flows: 2 * clients, floor, demand, columns };
 }

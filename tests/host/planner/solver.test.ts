@@ -1,0 +1,95 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { fairFloors } from "../../../host/planner/floors.js";
+import { paperProblem } from "../../../host/planner/paper.js";
+import { createSolver } from "../../../host/planner/solver.js";
+import { geometricNetwork } from "./networks.js";
+import { expectFeasible, randomEpochs } from "./problems.js";
+
+test("a warm solver's plans are feasible, and as good as a fresh one's", async () => {
+  for (let seed = 1000; seed < 1100; seed++) {
+    const warm = await createSolver();
+    for (const problem of randomEpochs(seed, 10)) {
+      const fresh = await createSolver();
+      const [solution, expected] = [warm.solve(problem), fresh.solve(problem)];
+      fresh.dispose();
+      expectFeasible(problem, solution);
+      expect(solution.bits / 1e6).toBeCloseTo(expected.bits / 1e6, 5);
+      expect(solution.usedUs).toBeCloseTo(expected.usedUs, 0);
+      expect(solution.floorScale).toBeCloseTo(expected.floorScale, 5);
+    }
+    warm.dispose();
+  }
+});
+
+test("one sequence gives the same plans, whatever other solvers do meanwhile", async () => {
+  const [first, second, other] = await Promise.all([createSolver(), createSolver(), createSolver()]);
+  const { network, nextEpoch } = geometricNetwork(30, 1, 60);
+  const problems = Array.from({ length: 40 }, () => {
+    nextEpoch(3);
+    return paperProblem(network);
+  });
+  const expected = problems.map((problem) => first.solve(problem));
+  const noise = randomEpochs(7, problems.length);
+  for (const [epoch, problem] of problems.entries()) {
+    other.solve(noise.next().value);
+    expect(second.solve(problem)).toEqual(expected[epoch]);
+  }
+});
+
+test("an unchanged problem gives the last solution, and one changed in place does not", async () => {
+  const solver = await createSolver();
+  const problem = paperProblem(geometricNetwork(10, 1).network);
+  const solution = solver.solve(problem);
+  expect(solver.solve(structuredClone(problem))).toBe(solution);
+  problem.columns.timeUs[problem.columns.count - 1] = 1;
+  expect(solver.solve(problem).bits).toBeGreaterThan(solution.bits);
+});
+
+test("one solver follows a network whose size changes", async () => {
+  const solver = await createSolver();
+  for (const clients of [5, 20, 0, 255, 3]) {
+    const problem = paperProblem(geometricNetwork(clients, 2).network);
+    const solution = solver.solve(problem);
+    expectFeasible(problem, solution);
+    expect(solution.usedUs).toBeCloseTo(clients ? 100_000 : 0, 3);
+  }
+});
+
+test("under max, a flow that has its demand does not hold the others back", async () => {
+  const { network } = geometricNetwork(1, 1);
+  network.downlinkMbps.fill(12);
+  network.uplinkMbps.fill(12);
+  const problem = { ...paperProblem(network), floor: Float64Array.of(10, 10), floorScale: "max" as const };
+  const solver = await createSolver();
+  // The epoch holds 100 frames.
+  expect(solver.solve({ ...problem, demand: Float64Array.of(20, Infinity) }).floorScale).toBeCloseTo(8, 6);
+  expect(solver.solve({ ...problem, demand: Float64Array.of(20, 30) }).floorScale).toBe(3);
+});
+
+test("Algorithm 1 fills the epoch or meets all demand, and no flow left short has less than another", () => {
+  const flow = fc.tuple(
+    fc.oneof(fc.constant(0), fc.double({ min: 0.01, max: 60, noNaN: true })),
+    fc.integer({ min: 1, max: 2304 }),
+  );
+  fc.assert(
+    fc.property(fc.array(flow, { maxLength: 40 }), (flows) => {
+      const demand = Float64Array.from(flows, ([frames]) => frames);
+      const floors = fairFloors(
+        demand,
+        flows.map(([, bytes]) => bytes),
+        100_000,
+        6,
+      );
+      const active = flows.filter(([frames]) => frames > 0);
+      const frameUs = active.reduce((sum, [, bytes]) => sum + (8 * bytes) / 6 / active.length, 0);
+      const usedUs = floors.reduce((sum, frames) => sum + frames * frameUs, 0);
+      const short = floors.filter((frames, i) => frames !== demand[i]);
+      expect(floors.every((frames, i) => frames <= demand[i])).toBe(true);
+      expect(short.every((frames) => frames === Math.max(...floors))).toBe(true);
+      expect(usedUs).toBeLessThan(100_000.001);
+      if (short.length > 0) expect(usedUs).toBeCloseTo(100_000, 3);
+    }),
+    { seed: 1, numRuns: 300 },
+  );
+});
