@@ -122,14 +122,21 @@ function update(path, text) {
   writeFileSync(path, text);
 }
 
+/** @type {(folder: string) => string[]} */
+const filesIn = (folder) =>
+  readdirSync(folder, { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isFile())
+    .map((entry) => relative(folder, join(entry.parentPath, entry.name)));
+
 /** Fills `folder` with the C sources of the module at `module`. */
 export function translate(module = "build/mac.wasm", folder = "build/c") {
-  for (const entry of readdirSync("host/native", { recursive: true, withFileTypes: true })) {
-    const path = join(entry.parentPath, entry.name);
-    if (entry.isFile()) update(join(folder, relative("host/native", path)), readFileSync(path, "utf8"));
-  }
+  const files = new Map(
+    filesIn("host/native").map((name) => [name, readFileSync(join("host/native", name), "utf8")]),
+  );
   const { header, source } = wasm2c(module);
   const hash = createHash("sha256").update(readFileSync(module)).digest();
-  update(join(folder, "fdmac_module.h"), moduleHeader(header, readFileSync("assembly/abi.ts", "utf8")));
-  update(join(folder, "fdmac_module.inc"), moduleBody(source, hash));
+  files.set("fdmac_module.h", moduleHeader(header, readFileSync("assembly/abi.ts", "utf8")));
+  files.set("fdmac_module.inc", moduleBody(source, hash));
+  for (const [name, text] of files) update(join(folder, name), text);
+  for (const name of filesIn(folder)) if (!files.has(name)) rmSync(join(folder, name));
 }

@@ -16,7 +16,7 @@ OBJECTS := $(SOURCES:./%.c=$(OUT)/native/%.o)
 
 native: $(addprefix $(OUT)/native/,libfdmac.a libfdmac.so fdmac-node)
 armv7: $(OUT)/armv7/fdmac-node
-cortex-m4: $(OUT)/cortex-m4/fdmac-node.elf
+cortex-m4: $(addprefix $(OUT)/cortex-m4/,fdmac-node.elf fdmac-node-semihosting.elf)
 
 $(OUT)/native/%.o: %.c $(HEADERS)
 	@mkdir -p $(@D)
@@ -36,7 +36,17 @@ $(OUT)/armv7/fdmac-node: posix/main.c $(SOURCES) $(HEADERS)
 	@mkdir -p $(@D)
 	$(ARMV7_CC) $(COMMON) $(CPPFLAGS) $(CFLAGS) -mcpu=cortex-a9 -mfpu=vfpv3-d16 -static $(filter %.c,$^) -o $@
 
-$(OUT)/cortex-m4/fdmac-node.elf: $(wildcard cortex-m4/*) $(SOURCES) $(HEADERS)
+M4 = $(CORTEX_M4_CC) $(COMMON) $(CPPFLAGS) $(CFLAGS) -mcpu=cortex-m4 -mthumb -ffunction-sections -fdata-sections
+M4_LINK = -nostartfiles --specs=nano.specs -T cortex-m4/image.ld -Wl,--gc-sections $(filter %.c %.o,$^) -o $@
+M4_IMAGE := $(OUT)/cortex-m4/fdmac.o $(FDMAC_LINK_SOURCES) \
+  $(addprefix cortex-m4/,startup.c main.c mps2_clock.c board.h image.ld)
+
+$(OUT)/cortex-m4/fdmac.o: fdmac.c $(HEADERS)
 	@mkdir -p $(@D)
-	$(CORTEX_M4_CC) $(COMMON) $(CPPFLAGS) $(CFLAGS) -mcpu=cortex-m4 -mthumb -ffunction-sections -fdata-sections \
-	  -nostartfiles --specs=nano.specs -T cortex-m4/image.ld -Wl,--gc-sections $(filter %.c,$^) -o $@
+	$(M4) -c $< -o $@
+
+$(OUT)/cortex-m4/fdmac-node.elf: $(M4_IMAGE) cortex-m4/mps2_uart.c
+	$(M4) $(M4_LINK)
+
+$(OUT)/cortex-m4/fdmac-node-semihosting.elf: $(M4_IMAGE) cortex-m4/semihosting.c
+	$(M4) $(M4_LINK)

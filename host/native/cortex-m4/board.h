@@ -1,17 +1,22 @@
-/* All that the image needs of a board. mps2.c provides it for Arm's MPS2 with AN386. */
+/* All that the image needs of a board: a line to the host, and a clock. */
 #ifndef BOARD_H
 #define BOARD_H
 
+#include <stddef.h>
 #include <stdint.h>
 
-void board_init(void);
+void line_init(void);
 
-/* Both wait for the UART. */
-uint8_t board_read(void);
-void board_write(uint8_t byte);
+/* Sends what line_write() has held back, waits for at least one byte, and says how many are at `*bytes`. */
+size_t line_read(const uint8_t **bytes);
+
+/* An fdmac_write_fn. */
+void line_write(void *context, const uint8_t *bytes, size_t length);
+
+void clock_init(void);
 
 /* A free-running 32-bit counter, and its frequency. */
-uint32_t board_ticks(void);
-extern const uint32_t board_ticks_hz;
+uint32_t clock_ticks(void);
+extern const uint32_t clock_hz;
 
 #endif

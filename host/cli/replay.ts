@@ -1,0 +1,35 @@
+import type { Command } from "commander";
+import { DEVICE_FORMS } from "../link/address.js";
+import { formatDifference } from "../link/describe.js";
+import { replayTrace } from "../trace/replay.js";
+import { deviceTimeoutOption } from "./device-options.js";
+
+interface Flags {
+  device?: string;
+  deviceTimeout?: number;
+  json?: boolean;
+}
+
+function replay(path: string, { device, deviceTimeout, json }: Flags): void {
+  const result = replayTrace(path, { device, timeoutSeconds: deviceTimeout });
+  const { events, difference, recordedFirmware, replayedFirmware } = result;
+  if (difference) process.exitCode = 1;
+  if (recordedFirmware !== replayedFirmware) {
+    const [then, now] = [recordedFirmware, replayedFirmware].map((hash) => hash.slice(0, 16));
+    console.error(`fdmac: ${path} was recorded from firmware ${then}, and is replayed on ${now}.`);
+  }
+  if (json) console.log(JSON.stringify(result, null, 2));
+  else if (difference) console.log(`The first difference is at ${formatDifference(difference)}`);
+  else console.log(`All ${events} events gave the recorded answers.`);
+}
+
+export function addReplayCommand(program: Command): void {
+  program
+    .command("replay")
+    .description("run a trace's events again, and show the first answer that differs")
+    .argument("<trace>", "a file from `fdmac run --trace`")
+    .option("--device <spec>", `run them on ${DEVICE_FORMS}`)
+    .addOption(deviceTimeoutOption())
+    .option("--json", "print the result as JSON")
+    .action(replay);
+}

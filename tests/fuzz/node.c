@@ -1,0 +1,115 @@
+/*
+ * Fuzzes the firmware with frames, plans, settings and sequences of events.
+ *
+ * An input's first byte picks one of 256 states that a real run went through. Each piece after it is an
+ * event record, with the time since the last event in place of its time, and then the event's bytes. The
+ * record's check, if it is not 0, stands in for their length.
+ */
+#include "input.h"
+
+enum { STATES = 256, MOST_EVENTS = 64, DEFAULT_MAX_POWER_Q8 = 15 * 256, TRACE_CALL = 0x21 };
+
+typedef struct state {
+  fdmac_node node;
+  uint32_t now_us;
+  int32_t max_power_q8;
+} state;
+
+static state states[STATES], current;
+/* Gets only the events that `current` accepts. */
+static fdmac_node spared;
+
+UNWATCHED static bool same_node(const fdmac_node *a, const fdmac_node *b) {
+  typedef uint64_t __attribute__((may_alias)) word;
+  word difference = 0;
+  for (size_t i = 0; i < sizeof *a / sizeof(word); i++) difference |= ((const word *)a)[i] ^ ((const word *)b)[i];
+  return difference == 0;
+}
+
+static int32_t handle(fdmac_node *node, const uint32_t *values) {
+  const int32_t *v = (const int32_t *)values;
+  return fdmac_handle(node, v[RECORD_TYPE], values[1], v[2], v[3], v[4], v[5], values[RECORD_LENGTH]);
+}
+
+static void check_command(state *s, const fdmac_command *command, const uint32_t *event) {
+  const int32_t type = command->type, *args = command->args;
+  CHECK(type >= FDMAC_COMMAND_TRANSMIT && type <= FDMAC_COMMAND_COUNTERS);
+  CHECK(command->length <= FDMAC_LIMIT_COMMAND_BYTES);
+  CHECK(command->address <= sizeof s->node.memory - command->length);
+  if (type == FDMAC_COMMAND_TRANSMIT || type == FDMAC_COMMAND_TONE || type == FDMAC_COMMAND_PILOT) {
+    CHECK(args[2] <= s->max_power_q8);
+    CHECK(args[1] >= 0 && args[1] < (type == FDMAC_COMMAND_TONE ? FDMAC_LIMIT_SUBCHANNELS : FDMAC_LIMIT_RATES));
+  }
+  if (type == FDMAC_COMMAND_TRANSMIT) CHECK(args[4] >= 0 && args[4] <= FDMAC_LIMIT_PAYLOAD_BYTES);
+  if (type == FDMAC_COMMAND_DELIVER) {
+    CHECK(event[RECORD_TYPE] == FDMAC_EVENT_FRAME);
+    CHECK(args[1] > 0 && args[2] > 0 && args[1] + args[2] + 4 <= (int32_t)event[4]);
+  }
+}
+
+/* Says whether the event, whose bytes are in the input buffer, was accepted. */
+static bool step(state *s, const uint32_t *event) {
+  int32_t settings[FDMAC_LIMIT_INPUT_BYTES / 4];
+  const bool configure = event[RECORD_TYPE] == FDMAC_EVENT_CONFIGURE;
+  if (configure) memcpy(settings, fdmac_input(&s->node), sizeof settings);
+  const int32_t count = handle(&s->node, event);
+  CHECK(count >= FDMAC_STATUS_BAD_TIME && count <= FDMAC_LIMIT_COMMANDS);
+  if (count < 0) return false;
+  s->now_us = event[1];
+  if (configure) s->max_power_q8 = DEFAULT_MAX_POWER_Q8;
+  for (uint32_t i = 0; configure && i < event[RECORD_LENGTH] / 4; i += 2) {
+    if (settings[i] == FDMAC_SETTING_MAX_POWER_Q8) s->max_power_q8 = settings[i + 1];
+  }
+  for (int32_t i = 0; i < count; i++) check_command(s, &fdmac_commands(&s->node)[i], event);
+  return true;
+}
+
+/* Replays the trace FDMAC_FUZZ_TRACE, and keeps the state before every FDMAC_FUZZ_STRIDE-th call. */
+int LLVMFuzzerInitialize(int *argc, char ***argv) {
+  (void)argc, (void)argv;
+  CHECK(getenv("FDMAC_FUZZ_TRACE") && getenv("FDMAC_FUZZ_STRIDE"));
+  FILE *trace = fopen(getenv("FDMAC_FUZZ_TRACE"), "rb");
+  const int stride = atoi(getenv("FDMAC_FUZZ_STRIDE"));
+  CHECK(trace);
+  static uint8_t buffer[1 << 16];
+  fdmac_decoder decoder = {buffer, sizeof buffer, 0, 0};
+  fdmac_init(&current.node);
+  int calls = 0;
+  for (int next; calls < STATES * stride && (next = fgetc(trace)) != EOF;) {
+    const uint8_t byte = (uint8_t)next, *at = buffer + 1;
+    size_t used;
+    const int32_t length = fdmac_frame_decode(&decoder, &byte, 1, &used);
+    if (length < 0 || buffer[0] != TRACE_CALL) continue;
+    if (calls % stride == 0) states[calls / stride] = current;
+    calls++;
+    fdmac_record event;
+    CHECK(fdmac_get_record(&at, at + length, &event));
+    memcpy(fdmac_input(&current.node), event.bytes, event.values[RECORD_LENGTH]);
+    step(&current, event.values);
+  }
+  CHECK(calls == STATES * stride);
+  return fclose(trace);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+  if (size == 0) return 0;
+  current = states[data[0]];
+  spared = current.node;
+  const uint8_t *next = data + 1, *end = data + size;
+  for (int events = 0; next < end && events < MOST_EVENTS; events++) {
+    const uint8_t *at = next, *stop = next_piece(&next, end);
+    fdmac_record event;
+    if (!fdmac_get_record(&at, stop, &event) || stop - at > FDMAC_LIMIT_INPUT_BYTES) continue;
+    const uint32_t length = (uint32_t)(stop - at), claimed = event.values[RECORD_CHECK];
+    event.values[1] += current.now_us;
+    event.values[RECORD_LENGTH] = claimed ? claimed : length;
+    memcpy(fdmac_input(&current.node), at, length);
+    memcpy(fdmac_input(&spared), at, length);
+    if (step(&current, event.values)) {
+      handle(&spared, event.values);
+    } else {
+      CHECK(same_node(&current.node, &spared));
+    }
+  }
+  return 0;
+}
