@@ -4,6 +4,7 @@ import { Command, CommanderError } from "commander";
 import { packagePath } from "../firmware/paths.js";
 import { InputError } from "../input/errors.js";
 import { registerPlan } from "./plan.js";
+import { registerReplay } from "./replay.js";
 
 /** Reports `error` and gives the exit status: 1 when the run failed, 2 for bad input. */
 function report(error: unknown): number {
@@ -23,6 +24,7 @@ const program = new Command("fdmac")
   .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, "fdmac:")) })
   .exitOverride();
 registerPlan(program);
+registerReplay(program);
 
 process.stdout.on("error", (error) => process.exit(report(error) || process.exitCode));
 process.stderr.on("error", () => {});

@@ -23,7 +23,7 @@ function replay(path: string, { device, deviceTimeout, json }: Flags): void {
   else console.log(`All ${events} events gave the recorded answers.`);
 }
 
-export function addReplayCommand(program: Command): void {
+export function registerReplay(program: Command): void {
   program
     .command("replay")
     .description("run a trace's events again, and show the first answer that differs")

@@ -53,7 +53,7 @@ test("a port on which nobody listens any more is reported", async () => {
 });
 
 const welcoming = (hex) => () => {
-  let reply;
+  let reply: Uint8Array;
   return {
     write(bytes) {
       const [{ payload }] = new FrameDecoder(64).push(bytes);
