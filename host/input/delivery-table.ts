@@ -19,9 +19,9 @@ const SHAPE: TableShape = {
   percentColumns: RATES,
   columnOf(heading) {
     if (/^si?nr(db)?$/.test(bareName(heading))) return SNR;
-    const rate = /^(?:rate|pdr)?[\s_]*(\d+)(?:[.,]0+)?(?![.,]\d)(.*)$/i.exec(heading);
-    const hasKnownUnit = rate && /^(m|mbps|mbs|mbits?)?(percent)?$/.test(bareName(rate[2]));
-    return hasKnownUnit && RATES.includes(rate[1]) ? rate[1] : undefined;
+    const [, digits, unit] = /^(?:rate|pdr)?[\s_]*([\d.,]+(?:e\+?\d+)?)(.*)$/i.exec(heading) ?? [];
+    const rate = digits && String(Number(digits.replace(",", ".")));
+    return RATES.includes(rate) && /^(m|mbps|mbs|mbits?)?(percent)?$/.test(bareName(unit)) ? rate : undefined;
   },
 };
 

@@ -4,7 +4,8 @@ import { MAX_JSON_BYTES, MAX_NESTING } from "./limits.js";
 import { readText } from "./text.js";
 
 const SYNTAX_ERRORS: Partial<Record<ReturnType<typeof printParseErrorCode>, string>> = {
-  InvalidSymbol: "keys and text need straight double quotes, and a comment starts with //",
+  InvalidSymbol:
+    "keys and text need straight double quotes, a number needs digits, and a comment starts with //",
   InvalidNumberFormat: "expected a number such as 1.5",
   UnexpectedEndOfNumber: "expected a number such as 1.5",
   PropertyNameExpected: "expected a key in double quotes (a number takes a decimal point, not a comma)",

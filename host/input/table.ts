@@ -2,7 +2,7 @@ import { type CsvError, parse } from "csv-parse/sync";
 import { InputError, quote } from "./errors.js";
 import { MAX_TABLE_BYTES } from "./limits.js";
 import { type DecimalMark, provenMarks, readNumber } from "./numbers.js";
-import { didYouMean } from "./suggest.js";
+import { bareName, didYouMean } from "./suggest.js";
 import { readText } from "./text.js";
 
 export interface TableShape {
@@ -27,6 +27,12 @@ type Layout = { delimiter: string; header: Line; matches: number };
 
 const DELIMITERS = [",", ";", "\t", "|", " "];
 const MAX_TITLE_LINES = 100;
+
+/** Starts a comment. A spreadsheet's error value in the first cell, such as #DIV/0! or #N/A, does not. */
+const COMMENT = /^\s*(\/\/|#(?![#\p{Lu}/0!?¡.]*[,;\t|])(?!\S*[!?] +[-\d]|N\/A))\s*/u;
+
+/** Headings of columns that are for people. */
+const REMARKS = /^(name|label|description|(note|comment|remark)s?)$/;
 
 function split(text: string, delimiter: string, firstLine: number): Line[] {
   const lines: Line[] = [];
@@ -70,13 +76,19 @@ function findHeader(lines: string[], shape: TableShape): Layout | undefined {
   return best;
 }
 
-function nameColumns({ line, cells }: Line, shape: TableShape, path: string): (string | undefined)[] {
+function nameColumns(
+  { line, cells }: Line,
+  isRemark: boolean[],
+  shape: TableShape,
+  path: string,
+): (string | undefined)[] {
   const fail = (message: string): never => {
     throw new InputError(`${path}, line ${line}: ${message} The columns are ${shape.columns.join(", ")}.`);
   };
   const columns = cells.map(shape.columnOf);
   for (const [i, column] of columns.entries()) {
-    if (cells[i] && !column) fail(`unknown column ${quote(cells[i])}.${didYouMean(cells[i], shape.columns)}`);
+    if (cells[i] && !column && !isRemark[i])
+      fail(`unknown column ${quote(cells[i])}.${didYouMean(cells[i], shape.columns)}`);
     if (column && columns.indexOf(column) < i) fail(`the column "${column}" appears twice.`);
   }
   for (const column of shape.required)
@@ -98,17 +110,23 @@ function readCell(text: string, marks: DecimalMark[], where: string): number {
 
 /** Reads a table of numbers from delimited text, however a person or a spreadsheet saved it. */
 export function readTable(path: string, shape: TableShape): TableRow[] {
-  const lines = readText(path, MAX_TABLE_BYTES)
-    .split("\n")
-    .map((line) => (/^\s*(#|\/\/)/.test(line) ? "" : line));
-  const layout = findHeader(lines, shape);
+  const allLines = readText(path, MAX_TABLE_BYTES).split("\n");
+  const lines = allLines.map((line) => (COMMENT.test(line) ? "" : line));
+  // NumPy and gnuplot put the header in a comment.
+  const layout =
+    findHeader(lines, shape) ??
+    findHeader(
+      allLines.map((line) => line.replace(COMMENT, "")),
+      shape,
+    );
   if (!layout) {
     throw new InputError(
       `${path}: no header row. One line must name the columns: ${shape.required.join(", ")}.`,
     );
   }
   const { delimiter, header } = layout;
-  const columns = nameColumns(header, shape, path);
+  const isRemark = header.cells.map((heading) => REMARKS.test(bareName(heading)));
+  const columns = nameColumns(header, isRemark, shape, path);
   let body: Line[];
   try {
     body = split(lines.slice(header.line).join("\n"), delimiter, header.line + 1);
@@ -119,13 +137,15 @@ export function readTable(path: string, shape: TableShape): TableRow[] {
   if (body.length === 0) throw new InputError(`${path}: there are no rows under the header.`);
 
   const withoutPercent = (cell: string): string => (cell.endsWith("%") ? cell.slice(0, -1).trimEnd() : cell);
-  const proven = provenMarks(body.flatMap(({ cells }) => cells.map(withoutPercent)));
+  const proven = provenMarks(
+    body.flatMap(({ cells }) => cells.filter((_, i) => columns[i]).map(withoutPercent)),
+  );
   return body.map(({ line, cells }) => {
     const row: TableRow = { line, values: {}, inPercent: new Set() };
     for (const [i, cell] of cells.entries()) {
       const column = columns[i];
       // A column with no heading before the first named one holds row labels, as R and pandas write them.
-      if (cell === "" || (i === 0 && !column)) continue;
+      if (cell === "" || isRemark[i] || (i === 0 && !column)) continue;
       if (!column) {
         const hint = delimiter === "," ? " With decimal commas, put semicolons between the columns." : "";
         throw new InputError(
