@@ -24,7 +24,8 @@ export function reset(): void {
   epoch = 0;
   startedAt = now;
   observeAt = NEVER;
-  beaconAt = now;
+  // APs that start together do not send their beacons together.
+  beaconAt = now + settings.cell * (settings.epochUs >> 4);
 }
 
 export function dueAt(): i64 {

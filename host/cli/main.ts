@@ -5,6 +5,7 @@ import { packagePath } from "../firmware/paths.js";
 import { InputError } from "../input/errors.js";
 import { registerPlan } from "./plan.js";
 import { registerReplay } from "./replay.js";
+import { registerRun } from "./run.js";
 
 /** Reports `error` and gives the exit status: 1 when the run failed, 2 for bad input. */
 function report(error: unknown): number {
@@ -23,6 +24,7 @@ const program = new Command("fdmac")
   .version(version)
   .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, "fdmac:")) })
   .exitOverride();
+registerRun(program);
 registerPlan(program);
 registerReplay(program);
 

@@ -1,0 +1,51 @@
+import { RATES_MBPS } from "../phy/airtime.js";
+import { type RoundFields, readRound, readSequence } from "./frames.js";
+import { Fault, Kind, type Signal } from "./signal.js";
+
+/** In the order of `Kind`. */
+const KINDS = ["tone", "pilot", "header", "beacon", "data", "hello", "ack"] as const;
+const FAULTS = [null, "dropped", "corrupted"] as const;
+
+/** Something that went over the air. */
+export interface Transmission {
+  kind: (typeof KINDS)[number];
+  /** Node ids. `to` is null for tones, pilots and frames to all. */
+  from: number;
+  to: number | null;
+  startUs: number;
+  endUs: number;
+  powerDbm: number;
+  /** null for a tone or pilot. */
+  rateMbps: number | null;
+  /** The frame without its FCS, and the payload within it. Both are empty for a tone or pilot. */
+  bytes: Uint8Array;
+  payload: Uint8Array;
+  /** Of a data frame. */
+  sequence?: number;
+  retry?: boolean;
+  /** Of a header. */
+  round?: RoundFields;
+  /** Of a tone. */
+  subchannel?: number;
+  /** What a test or the scenario's `faults` did to it. */
+  fault: (typeof FAULTS)[number];
+}
+
+export function describe(signal: Signal): Transmission {
+  const bytes = signal.bytes();
+  return {
+    kind: KINDS[signal.kind],
+    from: signal.from,
+    to: signal.to >= 0 ? signal.to : null,
+    startUs: signal.startUs,
+    endUs: signal.endUs,
+    powerDbm: signal.powerDbm,
+    rateMbps: signal.kind > Kind.Pilot ? RATES_MBPS[signal.rate] : null,
+    bytes,
+    payload: bytes.subarray(signal.headBytes),
+    fault: FAULTS[signal.muted ? Fault.Dropped : signal.fault],
+    ...(signal.kind === Kind.Data && readSequence(bytes)),
+    ...(signal.kind === Kind.Header && { round: readRound(bytes) }),
+    ...(signal.kind === Kind.Tone && { subchannel: signal.rate }),
+  };
+}

@@ -1,0 +1,146 @@
+import type { Scenario } from "../scenario/schema.js";
+import type { Flow } from "./flow.js";
+import { Histogram } from "./histogram.js";
+import type { PairShare } from "./meter.js";
+import type { PlannerTally } from "./planning.js";
+import { RECIPES } from "./schemes.js";
+import type { Simulation } from "./simulation.js";
+import type { Site } from "./topology.js";
+
+export const RESULT_VERSION = 1;
+
+export interface Latency {
+  p50: number;
+  p99: number;
+}
+
+/** Frame counts cover the whole run. The rest is taken after the warm-up. */
+export interface FlowResult {
+  mbps: number;
+  offered: number;
+  delivered: number;
+  dropped: number;
+  queued: number;
+  firstDeliverySeconds: number | null;
+  /** Data frames put on the air, retries included. */
+  transmissions: number;
+  latencyMs: Latency;
+}
+
+export interface ClientResult {
+  id: number;
+  reachable: boolean;
+  /** The id of its AP. */
+  ap: number;
+  x: number;
+  y: number;
+  snrDb: number;
+  downlink: FlowResult;
+  uplink: FlowResult;
+}
+
+/** docs/scenarios.md defines each figure. */
+export interface RunResult {
+  version: typeof RESULT_VERSION;
+  scenario: Scenario;
+  digest: string;
+  throughputMbps: { downlink: number; uplink: number; total: number };
+  collisionProbability: number;
+  accessError: number | null;
+  latencyMs: Latency;
+  /** Shares of the time for which data was on the air. */
+  airtime: { fullDuplex: number; halfDuplex: number; collided: number };
+  contentionUs: number;
+  planner: PlannerTally | null;
+  /** `airtime` is the share of all time for which the cell's data was on the air. */
+  aps: { id: number; x: number; y: number; mbps: number; airtime: number }[];
+  clients: ClientResult[];
+  legacyStations: ClientResult[];
+  pairs: PairShare[];
+}
+
+/** Pairs with less than this share, both planned and realised, are left out of the list. */
+const LEAST_SHARE = 1e-4;
+
+const latencyOf = (delays: Histogram): Latency => ({
+  p50: delays.percentileMs(50),
+  p99: delays.percentileMs(99),
+});
+const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
+
+/** The figures up to the simulation's present. */
+export function collectResult(simulation: Simulation): RunResult {
+  const { scenario, sites, meter, downlinks, uplinks } = simulation;
+  const measuredUs = Math.max(simulation.board.nowUs - simulation.warmupUs, 1);
+  // Counted in the buffers, and not as what is left over, so that the account can be checked.
+  const queued = new Map<Flow, number>();
+  for (const [, { flow, delivered }] of simulation.buffers.held()) {
+    if (!delivered) queued.set(flow, (queued.get(flow) ?? 0) + 1);
+  }
+  const flowResult = (flow: Flow): FlowResult => {
+    flow.settle();
+    return {
+      mbps: (8 * flow.measuredBytes) / measuredUs,
+      offered: flow.offered,
+      delivered: flow.delivered,
+      dropped: flow.dropped,
+      queued: queued.get(flow) ?? 0,
+      firstDeliverySeconds: flow.firstDeliveryUs === undefined ? null : flow.firstDeliveryUs / 1e6,
+      transmissions: flow.transmissions,
+      latencyMs: latencyOf(flow.latency),
+    };
+  };
+  const clientResult = ({ id, ap, x, y }: Site): ClientResult => {
+    const snrDb = scenario.radio.maxPowerDbm + simulation.channel.lastingDb(ap, id) - scenario.radio.noiseDbm;
+    const reachable = simulation.setup.delivery.isReachable(snrDb);
+    return {
+      id,
+      reachable,
+      ap,
+      x,
+      y,
+      snrDb,
+      downlink: flowResult(downlinks[id]),
+      uplink: flowResult(uplinks[id]),
+    };
+  };
+  const clients = sites.filter((site) => site.local !== 0 && !site.legacy).map(clientResult);
+  const [downlink, uplink] = (["downlink", "uplink"] as const).map((side) =>
+    sum(clients.map((c) => c[side].mbps)),
+  );
+  const delays = new Histogram();
+  for (const { id } of clients) delays.merge(downlinks[id].latency).merge(uplinks[id].latency);
+  const { pairs, distance } = meter.pairShares();
+  const planned = "strategy" in RECIPES[scenario.scheme];
+  const { fullDuplex, halfDuplex, collided } = meter.airtimeUs;
+  const dataUs = fullDuplex + halfDuplex + collided || 1;
+
+  return {
+    version: RESULT_VERSION,
+    scenario,
+    digest: simulation.digest.hex(),
+    throughputMbps: { downlink, uplink, total: downlink + uplink },
+    collisionProbability: meter.collisions / (meter.transmissions || 1),
+    accessError: planned ? distance : null,
+    latencyMs: latencyOf(delays),
+    airtime: {
+      fullDuplex: fullDuplex / dataUs,
+      halfDuplex: halfDuplex / dataUs,
+      collided: collided / dataUs,
+    },
+    contentionUs: meter.gapUs / (meter.gaps || 1),
+    planner: planned ? { ...simulation.tally } : null,
+    aps: sites
+      .filter((site) => site.local === 0 && !site.legacy)
+      .map(({ id, x, y, cell }) => ({
+        id,
+        x,
+        y,
+        mbps: sum(clients.filter(({ ap }) => ap === id).map((c) => c.downlink.mbps + c.uplink.mbps)),
+        airtime: meter.cellUs[cell] / measuredUs,
+      })),
+    clients,
+    legacyStations: sites.filter((site) => site.local !== 0 && site.legacy).map(clientResult),
+    pairs: pairs.filter((pair) => Math.max(pair.planned, pair.realised) >= LEAST_SHARE),
+  };
+}

@@ -1,0 +1,53 @@
+import { setImmediate } from "node:timers/promises";
+import { resolveScenario } from "../scenario/resolve.js";
+import type { Scenario, ScenarioInput } from "../scenario/schema.js";
+import { describe, type Transmission } from "./air.js";
+import { collectResult, type RunResult } from "./result.js";
+import { type Hooks, Simulation } from "./simulation.js";
+
+export interface RunOptions {
+  /** Called as each transmission starts. */
+  onTransmission?: ((transmission: Transmission) => void) | undefined;
+  /** Called now and then with the share of the run that is done. */
+  onProgress?: ((done: number) => void) | undefined;
+  /** Ends the run early, with the signal's reason as its error. */
+  signal?: AbortSignal | undefined;
+}
+
+const STEP_US = 10_000;
+/** Real time between turns of the event loop. */
+const BREATH_MS = 50;
+
+/** Runs a checked scenario to its end. */
+export async function runScenario(
+  scenario: Scenario,
+  options: RunOptions = {},
+  hooks: Hooks = {},
+): Promise<RunResult> {
+  const { onTransmission, onProgress, signal } = options;
+  const onSignal: Hooks["onSignal"] = onTransmission && ((sent) => onTransmission(describe(sent)));
+  const simulation = await Simulation.create(scenario, { onSignal, ...hooks });
+  try {
+    const endUs = simulation.warmupUs + Math.round(scenario.seconds * 1e6);
+    let breathAt = 0;
+    for (let nowUs = 0; nowUs < endUs; ) {
+      if (performance.now() >= breathAt) {
+        onProgress?.(nowUs / endUs);
+        await setImmediate();
+        signal?.throwIfAborted();
+        breathAt = performance.now() + BREATH_MS;
+      }
+      nowUs = Math.min(nowUs + STEP_US, endUs);
+      simulation.runUntil(nowUs);
+    }
+    onProgress?.(1);
+    return collectResult(simulation);
+  } finally {
+    simulation.dispose();
+  }
+}
+
+/** Emulates one network, as `fdmac run` does. */
+export async function run(scenario: ScenarioInput = {}, options: RunOptions = {}): Promise<RunResult> {
+  return runScenario(resolveScenario(scenario), options);
+}

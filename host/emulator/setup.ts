@@ -1,0 +1,63 @@
+// A scenario's radio and MAC, as the firmware and the planner are told of them.
+import { EventType, Setting } from "../../assembly/abi.js";
+import { MODE_EVENT, type Mode } from "../../assembly/baselines/abi.js";
+import { encodeSettings, timingSettings, toQ8 } from "../firmware/settings.js";
+import { readDeliveryTable } from "../input/delivery-table.js";
+import { RATES_MBPS, TIMING_11A } from "../phy/airtime.js";
+import { encodeRateTable, nistModel, tableModel } from "../phy/delivery.js";
+import type { PlannerSettings } from "../planner/strategy.js";
+import type { Scenario } from "../scenario/schema.js";
+import { Stream, streamKey } from "./random.js";
+import type { Station } from "./station.js";
+
+export interface Setup extends PlannerSettings {
+  /** Absent when the firmware's own table applies. */
+  rateTable: { args: number[]; bytes: Uint8Array } | undefined;
+}
+
+export function setUp({ radio, mac, planner }: Scenario): Setup {
+  const { slotUs, sifsUs, senseUs, turnaroundUs, toneUs, pilotUs } = mac;
+  const table = radio.pdrTable === null ? undefined : readDeliveryTable(radio.pdrTable);
+  return {
+    timing: { ...TIMING_11A, slotUs, sifsUs, senseUs, turnaroundUs, toneUs, pilotUs },
+    delivery: table ? tableModel(table) : nistModel(),
+    rateTable: table && encodeRateTable(table),
+    fixedRate: radio.fixedRateMbps === null ? undefined : RATES_MBPS.indexOf(radio.fixedRateMbps),
+    floors: planner.floors,
+    guarantee: planner.guarantee,
+  };
+}
+
+/** Switches a node on. `mode` is for a node that runs the comparison module. */
+export function boot(
+  station: Station,
+  scenario: Scenario,
+  setup: Setup,
+  coexist: boolean,
+  mode?: Mode,
+): void {
+  const { site } = station;
+  const { radio, mac } = scenario;
+  const settings = encodeSettings([
+    [Setting.Node, site.local],
+    [Setting.Cell, site.cell],
+    [Setting.Seed, streamKey(scenario.seed, Stream.Firmware, site.key)],
+    [Setting.MaxPowerQ8, toQ8(radio.maxPowerDbm)],
+    [Setting.NoiseQ8, toQ8(radio.noiseDbm)],
+    [Setting.CancellationQ8, toQ8(radio.cancellationDb)],
+    [Setting.IciThresholdQ8, Math.floor(radio.iciThresholdDb * 256)],
+    [Setting.PilotThresholdQ8, toQ8(radio.pilotThresholdDb)],
+    [Setting.EpochUs, mac.epochMs * 1000],
+    [Setting.CwMin, mac.cwMin],
+    [Setting.CwMax, mac.cwMax],
+    [Setting.Attempts, mac.attempts],
+    [Setting.QueueFrames, mac.queueFrames],
+    [Setting.FixedRate, setup.fixedRate ?? -1],
+    [Setting.Coexist, Number(coexist)],
+    ...timingSettings(setup.timing),
+  ]);
+  station.running = true;
+  station.tellBytes(EventType.Configure, [], settings);
+  if (mode !== undefined) station.tell(MODE_EVENT as EventType, mode, 0, 0, 0, 0);
+  if (setup.rateTable) station.tellBytes(EventType.RateTable, setup.rateTable.args, setup.rateTable.bytes);
+}

@@ -1,0 +1,293 @@
+import { CommandType, EventType } from "../../assembly/abi.js";
+import { Mode } from "../../assembly/baselines/abi.js";
+import { type Firmware, loadFirmware } from "../firmware/load.js";
+import { type MacNode, readCommand } from "../firmware/node.js";
+import { createSolver, type Solver } from "../planner/solver.js";
+import type { Strategy } from "../planner/strategy.js";
+import type { Scenario } from "../scenario/schema.js";
+import { Agenda } from "./agenda.js";
+import { Arrivals } from "./arrivals.js";
+import { Channel } from "./channel.js";
+import { Digest } from "./digest.js";
+import { Buffers, Flow } from "./flow.js";
+import { type AirWatcher, Medium } from "./medium.js";
+import { Meter } from "./meter.js";
+import { emptyTally, Planning } from "./planning.js";
+import { Random, Stream, streamKey, unit } from "./random.js";
+import { Receiver } from "./receiver.js";
+import { RECIPES } from "./schemes.js";
+import { boot, type Setup, setUp } from "./setup.js";
+import { Fault, Kind, type Signal } from "./signal.js";
+import { Board, Station, type Surroundings } from "./station.js";
+import { associate, placeNodes, type Site } from "./topology.js";
+
+/** Ways to look into a simulation, or to take over a part of it. */
+export interface Hooks {
+  /** Puts something else in a node's place: a device, or a recorder. `firmware` is what `local` runs. */
+  wrapNode?: ((id: number, local: MacNode, firmware: Firmware) => MacNode) | undefined;
+  wrapStrategy?: ((strategy: Strategy) => Strategy) | undefined;
+  /** As a signal starts. It may set the signal's fault. */
+  onSignal?: ((signal: Signal) => void) | undefined;
+  onDeliver?: ((node: number, from: number, payload: Uint8Array) => void) | undefined;
+  /** What the firmware's 32-bit clock shows at the start. */
+  clockStartUs?: number | undefined;
+}
+
+/** How often a flow that was refused offers again, though nothing has left its queue. */
+const RETRY_OFFER_US = 25_000;
+
+const toUs = (seconds: number): number => Math.round(seconds * 1e6);
+
+/** One network in virtual time: a firmware instance for each node, the medium, traffic and planners. */
+export class Simulation implements Surroundings, AirWatcher {
+  readonly sites: Site[];
+  readonly channel: Channel;
+  readonly setup: Setup;
+  readonly board: Board;
+  readonly stations: Station[];
+  /** By the id of the client or legacy station. */
+  readonly downlinks: Flow[] = [];
+  readonly uplinks: Flow[] = [];
+  readonly buffers = new Buffers();
+  readonly agenda = new Agenda();
+  readonly digest = new Digest();
+  readonly meter: Meter;
+  readonly tally = emptyTally();
+  readonly warmupUs: number;
+  readonly #hooks: Hooks;
+  readonly #clockStartUs: number;
+  readonly #receiver: Receiver;
+  readonly #medium: Medium;
+  readonly #faults: Random;
+  readonly #plannings: Planning[] = [];
+  readonly #solvers: Solver[] = [];
+  /** By node: the silences that it is in. */
+  readonly #silences: Int32Array;
+
+  static async create(scenario: Scenario, hooks: Hooks = {}): Promise<Simulation> {
+    const simulation = new Simulation(scenario, hooks);
+    await simulation.#startPlanners();
+    return simulation;
+  }
+
+  private constructor(
+    readonly scenario: Scenario,
+    hooks: Hooks,
+  ) {
+    this.#hooks = hooks;
+    this.#clockStartUs = hooks.clockStartUs ?? 0;
+    this.warmupUs = toUs(scenario.warmupSeconds);
+    this.setup = setUp(scenario);
+    const { timing, delivery } = this.setup;
+    this.sites = placeNodes(scenario);
+    this.channel = new Channel(this.sites, scenario);
+    associate(this.sites, (a, b) => this.channel.lastingDb(a, b));
+    this.board = new Board(this.sites.length);
+    this.meter = new Meter(this.sites, this.warmupUs, timing.senseUs);
+    this.#receiver = new Receiver(this.sites, scenario, delivery, timing.preambleUs);
+    this.#receiver.muted.fill(1);
+    this.#medium = new Medium(this.board, this.channel, this.#receiver, timing, this);
+    this.#faults = new Random(streamKey(scenario.seed, Stream.Faults));
+    this.#silences = new Int32Array(this.sites.length);
+    this.stations = this.sites.map((site) => this.#addStation(site));
+    for (const site of this.sites) if (site.local !== 0) this.#addFlows(site);
+    this.#retryOffers();
+    this.#setTime(0);
+  }
+
+  /** Runs everything up to and including `untilUs`. */
+  runUntil(untilUs: number): void {
+    const { agenda } = this;
+    const medium = this.#medium;
+    const { dueUs } = this.board;
+    for (;;) {
+      let nodeUs = Infinity;
+      let first = 0;
+      for (let id = 0; id < dueUs.length; id++) {
+        if (dueUs[id] < nodeUs) {
+          nodeUs = dueUs[id];
+          first = id;
+        }
+      }
+      const nowUs = Math.min(nodeUs, medium.nextUs, agenda.nextUs);
+      if (nowUs > untilUs) break;
+      this.#setTime(nowUs);
+      // At one instant the air comes first, so that an ACK which ends at its timeout still counts.
+      if (medium.nextUs === nowUs) medium.advance();
+      else if (nodeUs !== nowUs) agenda.runNext();
+      else
+        for (let id = first; id < dueUs.length; id++) if (dueUs[id] === nowUs) this.#serve(this.stations[id]);
+    }
+    this.#setTime(untilUs);
+  }
+
+  /** Cuts a node off from the air, or lets it back. Silences may overlap. */
+  silence(id: number, silent: boolean): void {
+    this.#silences[id] = Math.max(this.#silences[id] + (silent ? 1 : -1), 0);
+    this.#updateMuted(this.stations[id]);
+  }
+
+  dispose(): void {
+    for (const solver of this.#solvers.splice(0)) solver.dispose();
+  }
+
+  reportCarrier(station: Station): void {
+    this.#medium.reportCarrier(station);
+  }
+
+  onCommand(station: Station, at: number): void {
+    const { node } = station;
+    const { words } = node;
+    const type = words[at];
+    if (type === CommandType.Fate) this.buffers.release(words[at + 1], words[at + 3], words[at + 4]);
+    else if (type === CommandType.Deliver) {
+      const signal = this.#medium.arriving as Signal;
+      signal.packet?.flow.onDelivered(signal.packet);
+      const offset = words[at + 2];
+      this.#hooks.onDeliver?.(station.id, signal.from, signal.bytes().slice(offset, offset + words[at + 3]));
+    } else if (type === CommandType.Report) {
+      const report = node.bytes.subarray(words[at + 6], words[at + 6] + words[at + 7]);
+      this.#plannings[station.id]?.observations.onReport(words[at + 1], report);
+    } else if (type === CommandType.Epoch) {
+      const readyUs = this.board.nowUs + Math.round(this.scenario.planner.delayMs * 1000);
+      this.#plannings[station.id]?.onEpoch(readCommand(node, (at - node.commandsAt / 4) / 8), readyUs);
+    }
+  }
+
+  onStart(signal: Signal, handle: number): void {
+    if (signal.kind === Kind.Data) signal.packet = this.buffers.get(handle);
+    if (signal.kind > Kind.Pilot) {
+      const { beaconLoss, frameLoss, frameCorruption } = this.scenario.faults;
+      if (this.#strikes(frameLoss) || (signal.kind === Kind.Beacon && this.#strikes(beaconLoss))) {
+        signal.fault = Fault.Dropped;
+      } else if (this.#strikes(frameCorruption)) signal.fault = Fault.Corrupted;
+    }
+    this.digest.add(signal);
+    this.meter.onStart(signal);
+    this.#hooks.onSignal?.(signal);
+  }
+
+  onEnd(signal: Signal): void {
+    this.meter.onEnd(signal);
+  }
+
+  #strikes(chance: number): boolean {
+    return chance > 0 && this.#faults.uniform() < chance;
+  }
+
+  #setTime(nowUs: number): void {
+    this.board.nowUs = nowUs;
+    this.board.clockUs = (nowUs + this.#clockStartUs) | 0;
+  }
+
+  #serve(station: Station): void {
+    const { nowUs } = this.board;
+    if (station.transmitUs === nowUs) this.#medium.start(station);
+    if (station.pilotEndUs === nowUs) this.#medium.measurePilot(station);
+    if (station.wakeUs === nowUs) {
+      station.wakeUs = Infinity;
+      station.tell(EventType.Timer, 0, 0, 0, 0, 0);
+    }
+    station.refresh();
+  }
+
+  #updateMuted(station: Station): void {
+    this.#receiver.muted[station.id] = Number(!station.running || this.#silences[station.id] > 0);
+    if (this.board.listening[station.id] !== 0) this.reportCarrier(station);
+  }
+
+  #at(seconds: number | undefined, run: () => void): void {
+    if (seconds !== undefined) this.agenda.add(toUs(seconds), { run });
+  }
+
+  #addStation(site: Site): Station {
+    const recipe = site.legacy ? RECIPES["half-duplex"] : RECIPES[this.scenario.scheme];
+    const mode = "mode" in recipe ? recipe.mode : undefined;
+    const firmware = loadFirmware(mode === undefined ? "mac" : "baselines");
+    const local = firmware.instantiate();
+    const station = new Station(
+      site,
+      this.#hooks.wrapNode?.(site.id, local, firmware) ?? local,
+      this.board,
+      this,
+    );
+    this.#medium.attach(station);
+    this.#receiver.fullDuplex[site.id] = Number(site.local === 0 && mode !== Mode.HalfDuplex);
+
+    this.#at(site.startSeconds ?? 0, () => {
+      this.#receiver.muted[site.id] = Number(this.#silences[site.id] > 0);
+      const coexist = this.sites.some(({ legacy }) => legacy);
+      boot(station, this.scenario, this.setup, coexist, mode);
+    });
+    this.#at(site.stopSeconds, () => this.#switchOff(station));
+    for (const { startSeconds, stopSeconds } of site.silences ?? []) {
+      this.#at(startSeconds, () => this.silence(site.id, true));
+      this.#at(stopSeconds, () => this.silence(site.id, false));
+    }
+    return station;
+  }
+
+  /** A frame that is on the air is finished first. */
+  #switchOff(station: Station): void {
+    if (station.onAir) {
+      this.agenda.add(station.onAir.endUs, { run: () => this.#switchOff(station) });
+      return;
+    }
+    station.halt();
+    this.#updateMuted(station);
+    for (const [handle, { flow }] of this.buffers.held()) {
+      if (flow.sender === station) this.buffers.release(handle, undefined, 0);
+    }
+  }
+
+  #addFlows(site: Site): void {
+    const { scenario, board, agenda, buffers, warmupUs } = this;
+    const defaults = site.legacy ? scenario.legacy : scenario.traffic;
+    const draw = unit(streamKey(scenario.seed, Stream.Demand, site.key));
+    const factor = site.legacy ? 1 : 1 + scenario.traffic.spread * (2 * draw - 1);
+    const flowOf = (direction: "downlinkFps" | "uplinkFps"): Flow => {
+      const down = direction === "downlinkFps";
+      const fps = site[direction] ?? factor * defaults[direction];
+      const startUs = toUs(site.startSeconds ?? 0);
+      const arrivals = new Arrivals(
+        scenario,
+        2 * site.key + Number(down),
+        fps,
+        startUs,
+        toUs(site.stopSeconds ?? Infinity),
+      );
+      const sender = this.stations[down ? site.ap : site.id];
+      const flow = new Flow({ board, agenda, buffers, warmupUs }, sender, down ? site.local : 0, arrivals);
+      flow.start();
+      return flow;
+    };
+    this.downlinks[site.id] = flowOf("downlinkFps");
+    this.uplinks[site.id] = flowOf("uplinkFps");
+  }
+
+  /** So that the firmware hears of a blocked flow's demand within each epoch. */
+  #retryOffers(): void {
+    for (const flows of [this.downlinks, this.uplinks]) for (const flow of flows) flow?.unblock();
+    this.agenda.add(this.board.nowUs + RETRY_OFFER_US, { run: () => this.#retryOffers() });
+  }
+
+  async #startPlanners(): Promise<void> {
+    const { scenario, channel } = this;
+    const recipe = RECIPES[scenario.scheme];
+    if (!("strategy" in recipe)) return;
+    for (const { id, local, legacy } of this.sites) {
+      if (local !== 0 || legacy) continue;
+      const solver = await createSolver();
+      this.#solvers.push(solver);
+      const strategy = recipe.strategy(solver, this.setup, {
+        radio: scenario.radio,
+        channel,
+        ap: id,
+        nowUs: () => this.board.nowUs,
+        uplinkOf: (client) => this.uplinks[client],
+      });
+      const wrapped = this.#hooks.wrapStrategy?.(strategy) ?? strategy;
+      this.#plannings[id] = new Planning(this.stations[id], wrapped, this.agenda, this.tally);
+    }
+  }
+}

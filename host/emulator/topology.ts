@@ -1,0 +1,64 @@
+import { Limit } from "../../assembly/abi.js";
+import type { ClientSpec, Scenario } from "../scenario/schema.js";
+import { Random, Stream, streamKey } from "./random.js";
+
+/** A node's place. Node 0 is the first AP and clients follow from 1; then other APs, then legacy nodes. */
+export interface Site extends ClientSpec {
+  id: number;
+  /** Names the node in random streams, whatever other nodes there are. */
+  key: number;
+  /** The node's number in its cell: 0 for an AP. */
+  local: number;
+  cell: number;
+  /** The id of its AP, or its own. */
+  ap: number;
+  legacy: boolean;
+}
+
+export const LEGACY_CELL = Limit.Cells - 1;
+const AP_KEYS = 1000;
+const LEGACY_KEYS = 2000;
+
+/** Places the nodes. Every client is in the first cell until `associate` has run. */
+export function placeNodes(scenario: Scenario): Site[] {
+  const sites: Site[] = [];
+  const spread = (given: number | ClientSpec[], firstKey: number): (ClientSpec & { key: number })[] =>
+    Array.from({ length: typeof given === "number" ? given : given.length }, (_, index) => {
+      const key = firstKey + index;
+      if (typeof given !== "number") return { ...given[index], key };
+      const random = new Random(streamKey(scenario.seed, Stream.Position, key));
+      const side = scenario.radio.areaMeters;
+      return { x: side * random.uniform(), y: side * random.uniform(), key };
+    });
+  const add = (spec: ClientSpec & { key: number }, local: number, cell: number, ap: number): void => {
+    sites.push({ ...spec, id: sites.length, local, cell, ap, legacy: cell === LEGACY_CELL });
+  };
+
+  const [first, ...others] = spread(scenario.aps, AP_KEYS);
+  add(first, 0, 0, 0);
+  for (const client of spread(scenario.clients, 1)) add(client, client.key, 0, 0);
+  for (const ap of others) add(ap, 0, ap.key - AP_KEYS, sites.length);
+
+  const stations = spread(scenario.legacy.stations, LEGACY_KEYS + 1);
+  if (stations.length > 0) {
+    const mean = (axis: "x" | "y"): number => stations.reduce((sum, s) => sum + s[axis], 0) / stations.length;
+    const ap = sites.length;
+    // Ten metres from their centre, so that a lone station is not on top of its AP.
+    add({ x: mean("x") + 10, y: mean("y"), key: LEGACY_KEYS }, 0, LEGACY_CELL, ap);
+    for (const station of stations) add(station, station.key - LEGACY_KEYS, LEGACY_CELL, ap);
+  }
+  return sites;
+}
+
+/** Each client joins the AP that it hears best. Where several are equal, clients are dealt out in turn. */
+export function associate(sites: Site[], gainDb: (a: number, b: number) => number): void {
+  const aps = sites.filter((site) => site.local === 0 && !site.legacy);
+  for (const site of sites) {
+    if (site.local === 0 || site.legacy) continue;
+    const most = Math.max(...aps.map((ap) => gainDb(ap.id, site.id)));
+    const best = aps.filter((ap) => gainDb(ap.id, site.id) === most);
+    const ap = best[(site.local - 1) % best.length];
+    site.ap = ap.id;
+    site.cell = ap.cell;
+  }
+}

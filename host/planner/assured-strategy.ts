@@ -1,0 +1,125 @@
+import { Limit } from "../../assembly/abi.js";
+import { ackRate, DATA_OVERHEAD_BYTES } from "../phy/airtime.js";
+import { allocateRates, assuredProblem, dcfFloors, type PairRates, speedsMbps } from "./assured.js";
+import { downlinkFlowOf, type Network, pairIndex, uplinkFlowOf, withOperatorFloors } from "./network.js";
+import type { Observations } from "./observations.js";
+import type { Columns } from "./problem.js";
+import type { Solver } from "./solver.js";
+import {
+  type EpochPlan,
+  observedNetwork,
+  type PlannerSettings,
+  planOf,
+  rateAt,
+  type Strategy,
+} from "./strategy.js";
+
+const FLOWS = 2 * Limit.Clients;
+/** Counts of attempts fade by this each epoch, and the model's delivery ratio weighs as much as this many. */
+const MEMORY = 0.98;
+const PRIOR_ATTEMPTS = 8;
+/** A reported rate says only that the SINR lies somewhere in that rate's range. */
+const PAIRED_UPLINK_PRIOR = 0.95;
+/** A flow that has fallen behind its floor gets the arrears back over this many epochs. */
+const REPAYMENT_EPOCHS = 10;
+/** The least share of the channel that the plan reckons with. */
+const LEAST_PART = 0.02;
+
+/** Plans by the delivery ratios that the AP has seen, and makes up for what a flow was owed and did not get. */
+class AssuredPlanner {
+  #network: Network | undefined;
+  #rates: PairRates | undefined;
+  #columns: Columns | undefined;
+  readonly #attempts = new Float64Array(2 * FLOWS);
+  readonly #successes = new Float64Array(2 * FLOWS);
+  /** By flow: what the last plan owed it, and its arrears. */
+  readonly #owed = new Float64Array(FLOWS);
+  readonly #arrears = new Float64Array(FLOWS);
+
+  constructor(
+    private readonly solver: Solver,
+    private readonly settings: PlannerSettings,
+  ) {}
+
+  plan(seen: Observations): EpochPlan {
+    const { timing, guarantee = 1 } = this.settings;
+    const network = observedNetwork(seen, this.settings, this.#network);
+    const rates = network === this.#network && this.#rates ? this.#rates : allocateRates(network);
+    this.#learn(seen);
+    this.#fillRates(network, rates, seen);
+
+    const part = Math.max(1 - seen.othersShare, LEAST_PART);
+    const multiple = guarantee === "max" ? 1 : guarantee;
+    const shares = dcfFloors(network, rates, timing, part).map((frames) => multiple * frames);
+    const floor = withOperatorFloors(network, shares);
+    const raised = floor.map(
+      (frames, flow) => frames && frames + Math.max(this.#arrears[flow], 0) / REPAYMENT_EPOCHS,
+    );
+    const problem = assuredProblem(network, rates, timing, raised, this.#columns);
+    problem.epochUs *= part;
+    problem.floorScale = guarantee === "max" ? guarantee : 1;
+    const solution = this.solver.solve(problem);
+    floor.forEach((frames, flow) => {
+      this.#owed[flow] = Math.min(frames * solution.floorScale, seen.arrivals[flow]);
+    });
+    [this.#network, this.#rates, this.#columns] = [network, rates, problem.columns];
+    return planOf(problem, solution, true);
+  }
+
+  #learn(seen: Observations): void {
+    for (let flow = 0; flow < 2 * seen.clients; flow++) {
+      let delivered = 0;
+      for (let at = 2 * flow; at < 2 * flow + 2; at++) {
+        this.#attempts[at] = this.#attempts[at] * MEMORY + seen.attempts[at];
+        this.#successes[at] = this.#successes[at] * MEMORY + seen.successes[at];
+        delivered += seen.successes[at];
+      }
+      // Bounded both ways, so that neither a bad spell nor a good one is held against the others for long.
+      const owed = this.#owed[flow];
+      const arrears = seen.backlog[flow] > 0 ? this.#arrears[flow] + owed - delivered : 0;
+      this.#arrears[flow] = Math.min(Math.max(arrears, -owed - 2), REPAYMENT_EPOCHS * owed);
+    }
+  }
+
+  #delivery(flow: number, paired: number, prior: number): number {
+    const at = 2 * flow + paired;
+    return (this.#successes[at] + PRIOR_ATTEMPTS * prior) / (this.#attempts[at] + PRIOR_ATTEMPTS);
+  }
+
+  #fillRates(network: Network, rates: PairRates, seen: Observations): void {
+    const { settings } = this;
+    const speeds = speedsMbps(settings.timing);
+    const link = (flow: number, paired: number, sinrDb: number): [rate: number, mbps: number] => {
+      const rate = rateAt(settings, sinrDb);
+      if (rate < 0) return [rate, 0];
+      const prior = settings.delivery.ratio(rate, sinrDb, seen.payloadBytes[flow] + DATA_OVERHEAD_BYTES);
+      return [rate, speeds[rate] * this.#delivery(flow, paired, prior)];
+    };
+    const pairedUplink = Float64Array.from({ length: network.clients + 1 }, (_, client) =>
+      client ? this.#delivery(uplinkFlowOf(client), 1, PAIRED_UPLINK_PRIOR) : 0,
+    );
+    for (let client = 1; client <= network.clients; client++) {
+      const [down, up] = [downlinkFlowOf(client), uplinkFlowOf(client)];
+      const row = pairIndex(network, client, 0);
+      [rates.uplink[client], network.uplinkMbps[client]] = link(up, 0, seen.snrDb[up]);
+      [rates.downlink[row], network.downlinkMbps[row]] = link(down, 0, seen.snrDb[down]);
+      const [downRate, downMbps] = link(down, 1, seen.snrDb[down] - seen.iciThresholdDb);
+      // As the AP decides it: this client's ACK must get through the AP's own.
+      const ackSinrDb = seen.snrDb[up] - seen.noiseRiseDb;
+      const drowned = settings.delivery.bestRate(ackSinrDb) < ackRate(Math.max(downRate, 0), settings.timing);
+      for (let uplink = 1; uplink <= network.clients; uplink++) {
+        const upRate = seen.pairRate[client * 256 + uplink];
+        rates.downlink[row + uplink] = downRate;
+        rates.uplink[row + uplink] = upRate;
+        rates.acksInTurn[row + uplink] = Number(drowned || upRate === 0);
+        network.downlinkMbps[row + uplink] = downMbps;
+        network.uplinkMbps[row + uplink] = upRate < 0 ? 0 : speeds[upRate] * pairedUplink[uplink];
+      }
+    }
+  }
+}
+
+export function assuredStrategy(solver: Solver, settings: PlannerSettings): Strategy {
+  const planner = new AssuredPlanner(solver, settings);
+  return (seen) => planner.plan(seen);
+}

@@ -1,0 +1,158 @@
+import { ackRate, airtimeUs, CONTROL_BYTES, DATA_OVERHEAD_BYTES, type Timing } from "../phy/airtime.js";
+import { type DcfFlow, dcfShares } from "./dcf-share.js";
+import { demandPerEpoch, downlinkFlowOf, type Network, pairIndex, uplinkFlowOf } from "./network.js";
+import { allocateColumns, type Columns, type Problem } from "./problem.js";
+
+/** By `pairIndex`, what a `Network`'s effective rates are made of. */
+export interface PairRates {
+  /** The rate that each side sends at. */
+  downlink: Int8Array;
+  uplink: Int8Array;
+  /** 1 where the two ACKs must go one after the other. */
+  acksInTurn: Uint8Array;
+}
+
+export function allocateRates({ downlinkMbps: { length } }: Network): PairRates {
+  return {
+    downlink: new Int8Array(length),
+    uplink: new Int8Array(length),
+    acksInTurn: new Uint8Array(length),
+  };
+}
+
+export function speedsMbps({ bitsPerSymbol, symbolUs }: Timing): number[] {
+  return bitsPerSymbol.map((bits) => bits / symbolUs);
+}
+
+/** Where only effective rates are given: each is the lowest rate that is not below it, with some loss. */
+export function inferRates(network: Network, timing: Timing): PairRates {
+  const speeds = speedsMbps(timing);
+  const rateOf = (mbps: number): number => {
+    const rate = speeds.findIndex((speed) => speed >= mbps);
+    return rate < 0 ? speeds.length - 1 : rate;
+  };
+  return {
+    ...allocateRates(network),
+    downlink: Int8Array.from(network.downlinkMbps, rateOf),
+    uplink: Int8Array.from(network.uplinkMbps, rateOf),
+  };
+}
+
+/** The durations of which a round is made. */
+export class RoundTimes {
+  readonly ackUs: number[];
+  readonly #timing: Timing;
+  readonly #headerUs: number;
+
+  constructor(timing: Timing) {
+    const { sifsUs, slotUs, toneUs, turnaroundUs } = timing;
+    this.#timing = timing;
+    this.ackUs = timing.bitsPerSymbol.map((_, rate) =>
+      airtimeUs(ackRate(rate, timing), CONTROL_BYTES, timing),
+    );
+    this.#headerUs =
+      sifsUs + 2 * slotUs + toneUs + turnaroundUs + airtimeUs(0, CONTROL_BYTES, timing) + sifsUs;
+  }
+
+  dataUs(rate: number, payloadBytes: number): number {
+    return airtimeUs(rate, payloadBytes + DATA_OVERHEAD_BYTES, this.#timing);
+  }
+
+  /** From DIFS to the last ACK. A side that does not send has 0 for both of its times. */
+  roundUs(
+    downlinkUs: number,
+    downlinkAckUs: number,
+    uplinkUs: number,
+    uplinkAckUs: number,
+    inTurn: number,
+  ): number {
+    const { sifsUs, slotUs, pilotUs, preambleUs, turnaroundUs } = this.#timing;
+    if (downlinkUs === 0) return this.#headerUs + uplinkUs + sifsUs + uplinkAckUs;
+    const dataUs = uplinkUs === 0 ? downlinkUs : Math.max(uplinkUs, preambleUs + turnaroundUs + downlinkUs);
+    const acksUs = inTurn ? downlinkAckUs + sifsUs + uplinkAckUs : Math.max(downlinkAckUs, uplinkAckUs);
+    return this.#headerUs + pilotUs + slotUs + dataUs + sifsUs + acksUs;
+  }
+}
+
+/** Under DCF the AP divides one station's share among all downlinks. None is promised less than this part of an uplink's. */
+const LEAST_DOWNLINK_PART = 0.05;
+
+/** Each reachable flow's share under 802.11, in frames per epoch, when the cell has `part` of the channel's time. */
+export function dcfFloors(network: Network, rates: PairRates, timing: Timing, part = 1): Float64Array {
+  const times = new RoundTimes(timing);
+  const speeds = speedsMbps(timing);
+  const flowOf = (flow: number, rate: number, mbps: number): DcfFlow => ({
+    demandFps: mbps > 0 && network.payloadBytes[flow] > 0 ? network.demandFps[flow] / part : 0,
+    dataUs: times.dataUs(Math.max(rate, 0), network.payloadBytes[flow]),
+    ackUs: times.ackUs[Math.max(rate, 0)],
+    delivery: Math.min(mbps / speeds[Math.max(rate, 0)], 1),
+  });
+  const downlinks: DcfFlow[] = [];
+  const uplinks: DcfFlow[] = [];
+  for (let client = 1; client <= network.clients; client++) {
+    const alone = pairIndex(network, client, 0);
+    downlinks.push(flowOf(downlinkFlowOf(client), rates.downlink[alone], network.downlinkMbps[alone]));
+    uplinks.push(flowOf(uplinkFlowOf(client), rates.uplink[client], network.uplinkMbps[client]));
+  }
+  const { downlinkFps, uplinkFps } = dcfShares(downlinks, uplinks, timing);
+  const leastFps = LEAST_DOWNLINK_PART * downlinkFps.reduce((sum, fps) => sum + fps, 0);
+  const floor = new Float64Array(2 * network.clients);
+  const perEpoch = (part * network.epochUs) / 1e6;
+  for (let client = 1; client <= network.clients; client++) {
+    const [down, up] = [downlinkFlowOf(client), uplinkFlowOf(client)];
+    const downFps = Math.max(downlinkFps[client - 1], Math.min(leastFps, downlinks[client - 1].demandFps));
+    floor[down] = network.reachable[down] * downFps * perEpoch;
+    floor[up] = network.reachable[up] * uplinkFps[client - 1] * perEpoch;
+  }
+  return floor;
+}
+
+/** P_assign with each round's true airtime, and with frames counted when they are delivered. */
+export function assuredProblem(
+  network: Network,
+  rates: PairRates,
+  timing: Timing,
+  floor: Float64Array,
+  reuse?: Columns,
+): Problem {
+  const { clients, payloadBytes, downlinkMbps, uplinkMbps, epochUs } = network;
+  const columns =
+    reuse && reuse.bits.length >= downlinkMbps.length ? reuse : allocateColumns(downlinkMbps.length);
+  const times = new RoundTimes(timing);
+  const speeds = speedsMbps(timing);
+  const demand = demandPerEpoch(network);
+  const dataUs = new Float64Array(2 * clients * speeds.length);
+  for (let at = 0; at < dataUs.length; at++) {
+    dataUs[at] = times.dataUs(at % speeds.length, payloadBytes[Math.floor(at / speeds.length)]);
+  }
+  const wants = (flow: number): boolean => demand[flow] > 0 && payloadBytes[flow] > 0;
+  let count = 0;
+  for (let downlink = 0; downlink <= clients; downlink++) {
+    const down = downlinkFlowOf(downlink);
+    if (downlink && !wants(down)) continue;
+    for (let uplink = 0, pair = pairIndex(network, downlink, 0); uplink <= clients; uplink++, pair++) {
+      const up = uplinkFlowOf(uplink);
+      if (uplink === downlink || (downlink && !(downlinkMbps[pair] > 0))) continue;
+      if (uplink && !(uplinkMbps[pair] > 0 && wants(up))) continue;
+      const downRate = rates.downlink[pair];
+      const upRate = rates.uplink[pair];
+      const downYield = downlink ? Math.min(downlinkMbps[pair] / speeds[downRate], 1) : 0;
+      const upYield = uplink ? Math.min(uplinkMbps[pair] / speeds[upRate], 1) : 0;
+      columns.downlinkFlow[count] = down;
+      columns.uplinkFlow[count] = up;
+      columns.downlinkYield[count] = downYield;
+      columns.uplinkYield[count] = upYield;
+      columns.bits[count] =
+        8 * ((downlink && downYield * payloadBytes[down]) + (uplink && upYield * payloadBytes[up]));
+      columns.timeUs[count++] = times.roundUs(
+        downlink && dataUs[down * speeds.length + downRate],
+        downlink && times.ackUs[downRate],
+        uplink && dataUs[up * speeds.length + upRate],
+        uplink && times.ackUs[upRate],
+        rates.acksInTurn[pair],
+      );
+    }
+  }
+  columns.count = count;
+  return { epochUs, flows: 2 * clients, floor, demand, columns };
+}

@@ -1,0 +1,113 @@
+import { ClientField, Limit, PairRate, ReportField } from "../../assembly/abi.js";
+import { clientOf, downlinkFlowOf, uplinkFlowOf } from "./network.js";
+
+const FLOWS = 2 * Limit.Clients;
+/** The weight of the newest epoch in smoothed figures. */
+const SMOOTHING = 1 / 4;
+/** A demand that has moved by less than this is left as it was, so that a steady network keeps its plan. */
+const STEADY = 0.04;
+/** Epochs without an uplink frame after which a client's report no longer counts. Large networks get longer. */
+const REPORT_EPOCHS = 5;
+
+/** In the order of their attempts and successes in `ClientField`. */
+const COUNTED = [
+  [ClientField.DownlinkAlone, downlinkFlowOf, 0],
+  [ClientField.DownlinkPaired, downlinkFlowOf, 1],
+  [ClientField.UplinkAlone, uplinkFlowOf, 0],
+  [ClientField.UplinkPaired, uplinkFlowOf, 1],
+] as const;
+
+const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+
+/** All that an AP has told its planner, through `Report` and `Epoch` commands. */
+export class Observations {
+  /** The highest client number heard of. */
+  clients = 0;
+  epochUs = 100_000;
+  /** The smoothed share of the time for which others kept the AP waiting. */
+  othersShare = 0;
+  iciThresholdDb = 0;
+  noiseRiseDb = 0;
+  /** By client. */
+  readonly present = new Uint8Array(256);
+  /** By flow. `demand` is in frames per epoch, and counts the backlog. */
+  readonly snrDb = new Float64Array(FLOWS);
+  readonly arrivals = new Float64Array(FLOWS);
+  readonly backlog = new Float64Array(FLOWS);
+  readonly demand = new Float64Array(FLOWS);
+  readonly payloadBytes = new Float64Array(FLOWS);
+  /** In the last epoch, by 2 × flow, plus 1 when paired. */
+  readonly attempts = new Uint16Array(2 * FLOWS);
+  readonly successes = new Uint16Array(2 * FLOWS);
+  /** By 256 × downlink + uplink: the reported uplink rate, or a negative number. */
+  readonly pairRate = new Int8Array(256 * 256).fill(-1);
+  #last: DataView = new DataView(new ArrayBuffer(0));
+  #lastEpoch = 0;
+
+  onReport(client: number, bytes: Uint8Array): void {
+    if (!(client >= 1 && client <= Limit.Clients) || bytes.length < ReportField.Blocks) return;
+    const word = (at: number): number => bytes[at] | (bytes[at + 1] << 8);
+    const flow = uplinkFlowOf(client);
+    this.arrivals[flow] = word(ReportField.Demand) / 16;
+    this.backlog[flow] = word(ReportField.Backlog);
+    this.payloadBytes[flow] = Math.min(word(ReportField.MeanBytes), Limit.PayloadBytes);
+    for (
+      let at = ReportField.Blocks;
+      at + ReportField.BlockSize <= bytes.length;
+      at += ReportField.BlockSize
+    ) {
+      for (let k = 0; k < 16; k++) {
+        const rate = ((bytes[at + 1 + (k >> 1)] >> (4 * (k & 1))) & 15) - PairRate.Lowest;
+        this.pairRate[((bytes[at] & 15) * 16 + k) * 256 + client] = rate < Limit.Rates ? rate : -1;
+      }
+    }
+  }
+
+  onEpoch([epoch, epochUs, othersUs, iciQ8, riseQ8]: readonly number[], bytes: Uint8Array): void {
+    const records = viewOf(bytes.slice());
+    // The counts of an AP that has restarted begin again.
+    const last = epoch > this.#lastEpoch ? this.#last : viewOf(new Uint8Array());
+    const epochs = Math.max(epoch - this.#lastEpoch, 1);
+    this.clients = Math.min(Math.floor(bytes.length / ClientField.Size), Limit.Clients);
+    this.epochUs = epochUs;
+    this.othersShare += (othersUs / epochUs - this.othersShare) * SMOOTHING;
+    this.iciThresholdDb = iciQ8 / 256;
+    this.noiseRiseDb = riseQ8 / 256;
+    for (let client = 1; client <= this.clients; client++) {
+      const at = (client - 1) * ClientField.Size;
+      const word = (field: number): number => records.getUint16(at + field, true);
+      const increase = (field: number): number =>
+        at < last.byteLength ? (word(field) - last.getUint16(at + field, true)) & 0xffff : 0;
+      const [down, up] = [downlinkFlowOf(client), uplinkFlowOf(client)];
+      this.present[client] = records.getUint8(at + ClientField.Present);
+      this.snrDb[down] = records.getInt16(at + ClientField.DownlinkSnr, true) / 256;
+      this.snrDb[up] = records.getInt16(at + ClientField.UplinkSnr, true) / 256;
+      this.arrivals[down] += (increase(ClientField.Arrivals) / epochs - this.arrivals[down]) * SMOOTHING;
+      this.backlog[down] = word(ClientField.Backlog);
+      this.payloadBytes[down] = word(ClientField.MeanBytes);
+      for (const [field, flowOf, paired] of COUNTED) {
+        this.attempts[2 * flowOf(client) + paired] = increase(field);
+        this.successes[2 * flowOf(client) + paired] = increase(field + 2);
+      }
+      this.#ageReport(up, records.getUint8(at + ClientField.UplinkSilence));
+      this.#updateDemand(down);
+      this.#updateDemand(up);
+    }
+    this.#last = records;
+    this.#lastEpoch = epoch;
+  }
+
+  /** A client reports only when it sends. Silence after an empty queue means that its demand has ended. */
+  #ageReport(flow: number, silentEpochs: number): void {
+    if (silentEpochs > Math.max(REPORT_EPOCHS, this.clients / 6))
+      this.arrivals[flow] = this.backlog[flow] = 0;
+    else if (silentEpochs > 1 && this.backlog[flow] === 0 && this.arrivals[flow] > 1)
+      this.arrivals[flow] /= 2;
+  }
+
+  #updateDemand(flow: number): void {
+    const frames = this.present[clientOf(flow)] ? this.arrivals[flow] + this.backlog[flow] : 0;
+    if (Math.abs(frames - this.demand[flow]) > STEADY * frames)
+      this.demand[flow] = frames < 0.01 ? 0 : frames;
+  }
+}

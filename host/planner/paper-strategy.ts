@@ -1,0 +1,47 @@
+import { speedsMbps } from "./assured.js";
+import { downlinkFlowOf, type Network, pairIndex, uplinkFlowOf } from "./network.js";
+import type { Observations } from "./observations.js";
+import { paperProblem } from "./paper.js";
+import type { Columns } from "./problem.js";
+import type { Solver } from "./solver.js";
+import { observedNetwork, type PlannerSettings, planOf, rateAt, type Strategy } from "./strategy.js";
+
+/** Fills in a network's effective rates. */
+export type RateSource = (network: Network, seen: Observations, settings: PlannerSettings) => void;
+
+/** The paper's estimates: a downlink's rate × delivery ratio at SNR − δ, and an uplink's reported rate. */
+export const reportedRates: RateSource = (network, seen, settings) => {
+  const speeds = speedsMbps(settings.timing);
+  const carried = (sinrDb: number): number => {
+    const rate = rateAt(settings, sinrDb);
+    return rate < 0 ? 0 : speeds[rate] * settings.delivery.ratio(rate, sinrDb, 1500);
+  };
+  for (let client = 1; client <= network.clients; client++) {
+    const snrDb = seen.snrDb[downlinkFlowOf(client)];
+    const row = pairIndex(network, client, 0);
+    network.uplinkMbps[client] = speeds[rateAt(settings, seen.snrDb[uplinkFlowOf(client)])] ?? 0;
+    network.downlinkMbps[row] = carried(snrDb);
+    network.downlinkMbps.fill(carried(snrDb - seen.iciThresholdDb), row + 1, row + 1 + network.clients);
+    for (let uplink = 1; uplink <= network.clients; uplink++) {
+      const rate = seen.pairRate[client * 256 + uplink];
+      network.uplinkMbps[row + uplink] = rate < 0 ? 0 : speeds[rate];
+    }
+  }
+};
+
+/** The paper's Algorithm 2. */
+export function paperStrategy(
+  solver: Solver,
+  settings: PlannerSettings,
+  fillRates = reportedRates,
+): Strategy {
+  let network: Network | undefined;
+  let columns: Columns | undefined;
+  return (seen) => {
+    network = observedNetwork(seen, settings, network);
+    fillRates(network, seen, settings);
+    const problem = paperProblem(network, columns);
+    columns = problem.columns;
+    return planOf(problem, solver.solve(problem), false);
+  };
+}

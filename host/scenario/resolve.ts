@@ -1,0 +1,36 @@
+import { resolve } from "node:path";
+import { readClientList } from "../input/client-list.js";
+import { readDeliveryTable } from "../input/delivery-table.js";
+import { InputError } from "../input/errors.js";
+import { resolveFrom } from "../input/text.js";
+import { validate } from "../input/validate.js";
+import { type Scenario, scenarioSchema } from "./schema.js";
+
+/**
+ * Checks a scenario, fills in its defaults and reads its client list. `file` is where it came
+ * from: errors name it, and paths are relative to it.
+ */
+export function resolveScenario(input: unknown, file?: string): Scenario {
+  const source = file ?? "scenario";
+  const locate = (path: string): string => (file ? resolveFrom(file, path) : path);
+  const { $schema: _, ...checked } = validate(scenarioSchema, input, source);
+  const clients =
+    typeof checked.clients === "string" ? readClientList(locate(checked.clients)) : checked.clients;
+  const { radio, planner } = checked;
+  if (radio.pdrTable !== null) {
+    readDeliveryTable(locate(radio.pdrTable));
+    // Absolute, so that the scenario in a result runs again from any folder.
+    radio.pdrTable = resolve(locate(radio.pdrTable));
+  }
+  if (radio.coherenceMs !== null && (radio.fading === "none" || radio.model === "ideal")) {
+    throw new InputError(`${source}: radio.coherenceMs needs Rayleigh fading on the log-distance model`);
+  }
+  const count = typeof clients === "number" ? clients : clients.length;
+  planner.floors.forEach(({ id }, index) => {
+    const key = `${source}: planner.floors[${index}].id`;
+    if (id > count) throw new InputError(`${key} is ${id}, but the clients are 1 to ${count}`);
+    if (planner.floors.findIndex((floor) => floor.id === id) < index)
+      throw new InputError(`${key} repeats ${id}`);
+  });
+  return { ...checked, clients };
+}

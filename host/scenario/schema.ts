@@ -1,0 +1,169 @@
+import { z } from "zod";
+import { Limit } from "../../assembly/abi.js";
+import { RATES_MBPS, TIMING_11A } from "../phy/airtime.js";
+import { SCHEMES } from "./scheme-names.js";
+
+export const SCENARIO_VERSION = 1;
+const MAX_SECONDS = 1e6;
+/** One cell number is kept for the legacy stations. */
+const MAX_APS = Limit.Cells - 1;
+const MAX_LEGACY_STATIONS = 64;
+
+const range = (min: number, max: number): z.ZodNumber => z.number().min(min).max(max);
+const whole = (min: number, max: number): z.ZodNumber => z.int().min(min).max(max);
+
+const fps = range(0, 100_000);
+const seconds = range(0, MAX_SECONDS);
+const share = range(0, 1);
+const payloadBytes = whole(1, Limit.PayloadBytes);
+const position = { x: range(-1e6, 1e6).describe("Metres."), y: range(-1e6, 1e6).describe("Metres.") };
+
+const stopsAfterStart = (span: { startSeconds?: number; stopSeconds?: number }): boolean =>
+  (span.stopSeconds ?? Infinity) > (span.startSeconds ?? 0);
+const stopError = { path: ["stopSeconds"], message: "must be later than startSeconds" };
+
+const client = z
+  .strictObject({
+    ...position,
+    downlinkFps: fps.optional(),
+    uplinkFps: fps.optional(),
+    startSeconds: seconds.optional().describe("When it is switched on, from the very start."),
+    stopSeconds: seconds.optional().describe("When it vanishes, and its traffic ends."),
+    silences: z
+      .array(
+        z.strictObject({ startSeconds: seconds, stopSeconds: seconds }).refine(stopsAfterStart, stopError),
+      )
+      .max(10_000)
+      .optional()
+      .describe("Times in which it neither hears nor is heard, while its traffic goes on."),
+  })
+  .refine(stopsAfterStart, stopError);
+
+const traffic = z.strictObject({
+  model: z.enum(["bernoulli", "poisson", "constant", "bursts"]).default("bernoulli"),
+  downlinkFps: fps.default(2000).describe("Mean frames a second to each client."),
+  uplinkFps: fps.default(2000).describe("Mean frames a second from each client."),
+  payloadBytes: z
+    .union([payloadBytes, z.array(payloadBytes).min(1).max(1000)])
+    .default(1500)
+    .describe("One size, or a list from which each frame's is drawn."),
+  spread: share.default(0).describe("Each client's rates are scaled by a factor uniform on 1 ± spread."),
+  intervalMs: range(0.01, 1000).default(0.5).describe("The Bernoulli process's step."),
+  burstMs: range(1, 1e6).default(100).describe("The mean length of a burst."),
+  pauseMs: range(0, 1e6).default(400).describe("The mean time between bursts."),
+});
+
+const radio = z.strictObject({
+  model: z.enum(["log-distance", "ideal"]).default("log-distance"),
+  fading: z.enum(["rayleigh", "none"]).default("rayleigh"),
+  cancellationDb: range(0, 200).default(110).describe("How far an AP suppresses its own signal."),
+  iciThresholdDb: range(0, 40).default(5).describe("δ: the most that an uplink may cost the downlink."),
+  areaMeters: range(1, 1e6).default(100).describe("The side of the square in which nodes are placed."),
+  maxPowerDbm: range(-10, 60).default(15),
+  noiseDbm: range(-117, 0).default(-95),
+  pathLossExponent: range(0, 10).default(3),
+  referenceLossDb: range(0, 200).default(40).describe("Path loss at 1 m."),
+  pilotThresholdDb: range(-40, 40).default(-10).describe("The weakest pilot that is heard, over the noise."),
+  carrierSenseDbm: range(-200, 60)
+    .nullable()
+    .default(null)
+    .describe("With null, every node senses every other."),
+  coherenceMs: range(0.1, 1e9).nullable().default(null).describe("With null, the fading does not change."),
+  estimationErrorDb: range(0, 20)
+    .default(0)
+    .describe("Standard deviation of every level that a radio measures."),
+  pdrTable: z
+    .string()
+    .min(1)
+    .nullable()
+    .default(null)
+    .describe("A CSV file of delivery ratios; null is NIST's model."),
+  fixedRateMbps: z.literal(RATES_MBPS).nullable().default(null).describe("Turns rate selection off."),
+});
+
+const interval = (
+  key: "slotUs" | "sifsUs" | "senseUs" | "turnaroundUs" | "toneUs" | "pilotUs",
+): z.ZodDefault<z.ZodNumber> => whole(1, 100).default(TIMING_11A[key]);
+
+const mac = z
+  .strictObject({
+    epochMs: whole(20, 10_000).default(100),
+    queueFrames: whole(1, 1024).default(64).describe("For each flow."),
+    attempts: whole(1, 255).default(7).describe("Transmissions of a frame before it is dropped."),
+    cwMin: whole(1, 1023).default(15),
+    cwMax: whole(1, 1023).default(1023),
+    slotUs: interval("slotUs"),
+    sifsUs: interval("sifsUs"),
+    senseUs: whole(1, TIMING_11A.preambleUs).default(TIMING_11A.senseUs),
+    turnaroundUs: interval("turnaroundUs"),
+    toneUs: interval("toneUs"),
+    pilotUs: interval("pilotUs"),
+  })
+  .refine((m) => m.cwMin <= m.cwMax, { path: ["cwMax"], message: "must be at least cwMin" })
+  .refine((m) => m.senseUs + m.turnaroundUs <= m.slotUs, {
+    path: ["slotUs"],
+    message: "must be at least senseUs + turnaroundUs",
+  })
+  .refine((m) => m.turnaroundUs <= m.sifsUs, { path: ["sifsUs"], message: "must be at least turnaroundUs" })
+  .refine((m) => m.senseUs < Math.min(m.toneUs, m.pilotUs), {
+    path: ["senseUs"],
+    message: "must be less than toneUs and pilotUs",
+  });
+
+const planner = z.strictObject({
+  guarantee: z
+    .union([range(0, 100), z.literal("max")])
+    .default(1)
+    .describe("assured: the multiple of its 802.11 share that each flow gets."),
+  delayMs: range(0, 1e6).default(1).describe("From an epoch's observations to its plan."),
+  floors: z
+    .array(
+      z.strictObject({ id: whole(1, Limit.Clients), downlinkFps: fps.optional(), uplinkFps: fps.optional() }),
+    )
+    .max(Limit.Clients)
+    .default([])
+    .describe("An operator's floors, in place of the scheme's for those flows."),
+});
+
+const legacy = z.strictObject({
+  stations: z
+    .union([whole(0, MAX_LEGACY_STATIONS), z.array(z.strictObject(position)).max(MAX_LEGACY_STATIONS)])
+    .default(0)
+    .describe("802.11 stations on the same channel, with an AP of their own among them."),
+  downlinkFps: fps.default(0),
+  uplinkFps: fps.default(2000),
+});
+
+const faults = z.strictObject({
+  beaconLoss: share.default(0).describe("The share of beacons that nobody receives."),
+  frameLoss: share.default(0).describe("The share of all frames that nobody receives."),
+  frameCorruption: share.default(0).describe("The share of all frames that arrive with a bad FCS."),
+});
+
+export const scenarioSchema = z.strictObject({
+  $schema: z.string().optional(),
+  version: z.literal(SCENARIO_VERSION).default(SCENARIO_VERSION).describe("Of the scenario format."),
+  scheme: z.enum(SCHEMES).default("assured"),
+  seed: whole(0, 2 ** 32 - 1).default(1),
+  seconds: range(0.001, MAX_SECONDS).default(10).describe("Measured, after the warm-up."),
+  warmupSeconds: seconds.default(2),
+  clients: z
+    .union([whole(1, Limit.Clients), z.array(client).min(1).max(Limit.Clients), z.string().min(1)])
+    .default(30)
+    .describe("A count placed at random, a list, or the path of a CSV file."),
+  aps: z.union([whole(1, MAX_APS), z.array(z.strictObject(position)).min(1).max(MAX_APS)]).default(1),
+  traffic: traffic.prefault({}),
+  radio: radio.prefault({}),
+  mac: mac.prefault({}),
+  planner: planner.prefault({}),
+  legacy: legacy.prefault({}),
+  faults: faults.prefault({}),
+});
+
+export type ClientSpec = z.output<typeof client>;
+/** A scenario as a user writes it. Every key is optional. */
+export type ScenarioInput = z.input<typeof scenarioSchema>;
+/** A scenario with every default filled in, and its client list read. */
+export type Scenario = Omit<z.output<typeof scenarioSchema>, "clients" | "$schema"> & {
+  clients: number | ClientSpec[];
+};

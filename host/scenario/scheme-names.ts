@@ -1,0 +1,11 @@
+export const SCHEMES = [
+  "assured",
+  "paper",
+  "oracle",
+  "maxrate",
+  "greedy",
+  "random",
+  "half-duplex",
+  "half-duplex-lp",
+] as const;
+export type Scheme = (typeof SCHEMES)[number];
