@@ -6,7 +6,6 @@ import type { RestrictedLp } from "./restricted-lp.js";
 export const LEAST_SHORTFALL: Objective = { perBit: 0, perUs: 0, elastic: true };
 
 const TOLERANCE = 1e-9;
-const MAX_STEPS = 100;
 
 /** What each flow is owed at `scale`. */
 export function scaledFloors({ demand }: Problem, floor: Float64Array, scale: number): Float64Array {
@@ -76,9 +75,9 @@ export function largestScale(
     if (scale === limit) return limit;
     scale = Math.min(limit, 4 * scale || limit);
   }
-  for (let step = 0; step < MAX_STEPS; step++) {
-    scale = Math.min(scaleAllowedBy(lp.price, problem, floor), scale * (1 - TOLERANCE * 2 ** (step / 4)));
-    if (fits(scale)) return scale;
+  // Where rounding stalls Newton's method, the least step doubles until it reaches 0, which always fits.
+  for (let leastStep = TOLERANCE; ; leastStep = Math.min(1, 2 * leastStep)) {
+    scale = Math.min(scaleAllowedBy(lp.price, problem, floor), scale * (1 - leastStep));
+    if (fits(scale) || !(scale > 0)) return scale;
   }
-  throw new Error("The floors' scale did not converge.");
 }

@@ -8,9 +8,14 @@ export function fairFloors(
   epochUs: number,
   lowestMbps: number,
 ): Float64Array {
-  const active = demand.filter((frames) => frames > 0).sort();
-  const totalBytes = demand.reduce((sum, frames, flow) => (frames > 0 ? sum + bytes[flow] : sum), 0);
-  const meanFrameUs = (8 * totalBytes) / active.length / lowestMbps;
+  let [flows, totalBytes] = [0, 0];
+  for (let flow = 0; flow < demand.length; flow++) {
+    if (demand[flow] <= 0) continue;
+    flows++;
+    totalBytes += bytes[flow];
+  }
+  const active = demand.toSorted().subarray(demand.length - flows);
+  const meanFrameUs = (8 * totalBytes) / flows / lowestMbps;
   let left = epochUs / meanFrameUs;
   let share = Infinity;
   for (let served = 0; served < active.length; served++) {

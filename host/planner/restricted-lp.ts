@@ -12,6 +12,7 @@ const MAX_MEMBERS_PER_ROW = 3;
 
 // HiGHS's codes.
 const DEVEX = 1;
+const EQUILIBRATE = 3;
 const [AT_LOWER, BASIC] = [0, 1];
 const [DUAL_SIMPLEX, PRIMAL_SIMPLEX] = [1, 4];
 
@@ -189,8 +190,10 @@ export class RestrictedLp {
     let status = model.getModelStatus();
     if (status === empty) return this.#solveEmpty();
     if (status !== optimal && status !== infeasible) {
-      // A warm start can stall on a nearly singular basis.
+      // A nearly singular basis, or coefficients many orders apart: start afresh, and let HiGHS scale them.
       model.clearSolver();
+      model.options.set({ simplex_scale_strategy: EQUILIBRATE, simplex_strategy: DUAL_SIMPLEX });
+      this.#strategy = DUAL_SIMPLEX;
       status = model.run().modelStatus;
     }
     if (status === infeasible) return false;

@@ -20,8 +20,11 @@ export interface Solver {
  */
 const MOST_BITS: Objective = { perBit: 1e-2, perUs: -1e-6, elastic: false };
 
-/** At the largest scale the floors only just fit, and rounding may tip them over. */
-const MARGINS = [1e-10, 1e-8, 1e-6, 1e-4];
+/** At the largest scale the floors only just fit, and rounding may tip them over. These many frames may be let off. */
+const SLACKS = [0, 1e-9, 1e-7, 1e-6, 1e-5, 1e-3];
+
+/** Fewer frames than this, as of a demand estimate that is dying away, are lost in HiGHS's tolerances. */
+const NEGLIGIBLE_FRAMES = 1e-6;
 
 /** Last epoch's scale times this is likely to lie just above this epoch's. */
 const GUESS_HEADROOM = 1.05;
@@ -38,6 +41,9 @@ function survey(problem: Problem): { floor: Float64Array; alone: number[] } {
     if (downlink !== NO_FLOW && downlinkYield[column] > 0) floor[downlink] = problem.floor[downlink];
     if (uplink !== NO_FLOW && uplinkYield[column] > 0) floor[uplink] = problem.floor[uplink];
     if (downlink === NO_FLOW || uplink === NO_FLOW) alone.push(column);
+  }
+  for (let flow = 0; flow < problem.flows; flow++) {
+    if (Math.min(floor[flow], problem.demand[flow]) < NEGLIGIBLE_FRAMES) floor[flow] = 0;
   }
   return { floor, alone };
 }
@@ -120,20 +126,20 @@ class WarmSolver implements Solver {
     models.assignment ??= new RestrictedLp(this.highs, flows, MOST_BITS);
     const { assignment } = models;
     const { floor, alone } = survey(problem);
-    const assign = (scale: number, seeds: number[]): boolean =>
-      assignment.solve(problem, scaledFloors(problem, floor, scale), seeds);
 
     const mayFit = floorScale !== "max" && (lastScale ?? floorScale) >= floorScale;
-    if (mayFit && assign(floorScale, alone)) return describe(problem, assignment, floorScale);
+    if (mayFit && assignment.solve(problem, scaledFloors(problem, floor, floorScale), alone)) {
+      return describe(problem, assignment, floorScale);
+    }
 
     models.shortfall ??= new RestrictedLp(this.highs, flows, LEAST_SHORTFALL);
     const limit = floorScale === "max" ? highestScale(problem, floor) : floorScale;
     const guess = lastScale === undefined ? limit : lastScale * GUESS_HEADROOM;
     const scale = largestScale(models.shortfall, problem, floor, alone, limit, guess);
     const seeds = [...alone, ...models.shortfall.opportunities().map(({ column }) => column)];
-    if (scale === limit && assign(scale, seeds)) return describe(problem, assignment, scale);
-    for (const margin of MARGINS) {
-      if (assign(scale * (1 - margin), seeds)) return describe(problem, assignment, scale * (1 - margin));
+    for (const slack of SLACKS) {
+      const owed = scaledFloors(problem, floor, scale).map((frames) => Math.max(0, frames - slack));
+      if (assignment.solve(problem, owed, seeds)) return describe(problem, assignment, scale);
     }
     throw new Error("The LP solver found no plan that meets the floors.");
   }

@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { InputError } from "../../../host/input/errors.js";
 import { plan } from "../../../host/planner/plan.js";
+import { seededRandom } from "./networks.js";
 
 const paper = (input) => plan(input, { scheme: "paper" });
 const reference = (name: string) => JSON.parse(readFileSync(`tests/reference/lp/${name}`, "utf8"));
@@ -115,4 +116,28 @@ test.each([
   const result = paper({ clients: [{ id: 1 }], pairs: [], ...change });
   await expect(result).rejects.toThrow(InputError);
   await expect(result).rejects.toThrow(message);
+});
+
+test("values from all over the allowed ranges give a plan that fits the epoch", async () => {
+  const random = seededRandom(1);
+  const between = (low: number, high: number) => low * (high / low) ** random();
+  for (let run = 0; run < 300; run++) {
+    const ids = [0, 1, 2, 3, 4, 5, 6];
+    const clients = ids.slice(1).map((id) => ({
+      id,
+      downlinkFps: between(1e-6, 1e9),
+      uplinkFps: between(1e-6, 1e9),
+      downlinkBytes: between(1, 65535),
+      uplinkBytes: between(1, 65535),
+      uplinkFloorFps: random() < 0.3 ? between(1e-3, 1e9) : undefined,
+    }));
+    const mbps = (id: number) => id && between(0.005, 1e4);
+    const pairs = ids
+      .flatMap((downlink) =>
+        ids.map((uplink) => ({ downlink, uplink, downlinkMbps: mbps(downlink), uplinkMbps: mbps(uplink) })),
+      )
+      .filter(({ downlink, uplink }) => downlink !== uplink && random() < 0.8);
+    const { airtimeMs, epochMs } = await paper({ epochMs: between(1, 60_000), clients, pairs });
+    expect(airtimeMs / epochMs).toBeLessThan(1 + 1e-6);
+  }
 });

@@ -64,7 +64,7 @@ export function owed({ columns, demand, floor }: Problem, scale: number): Float6
   return frames;
 }
 
-export function expectFeasible(problem: Problem, solution: Solution): void {
+export function expectFeasible(problem: Problem, solution: Solution, slack = 1e-6): void {
   const { columns, demand, epochUs } = problem;
   const served = new Array(problem.flows).fill(0);
   let [bits, usedUs] = [0, 0];
@@ -77,7 +77,7 @@ export function expectFeasible(problem: Problem, solution: Solution): void {
   }
   const floor = owed(problem, solution.floorScale);
   expect(
-    served.filter((frames, flow) => !(frames > floor[flow] - 1e-6 && frames < demand[flow] + 1e-6)),
+    served.filter((frames, flow) => !(frames > floor[flow] - slack && frames < demand[flow] + slack)),
   ).toEqual([]);
   expect(usedUs).toBeLessThan(epochUs + 1e-3);
   expect(solution.usedUs).toBeCloseTo(usedUs, 6);

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { fairFloors } from "../../../host/planner/floors.js";
 import { paperProblem } from "../../../host/planner/paper.js";
 import { createSolver } from "../../../host/planner/solver.js";
-import { geometricNetwork } from "./networks.js";
+import { geometricNetwork, seededRandom } from "./networks.js";
 import { expectFeasible, randomEpochs } from "./problems.js";
 
 test("a warm solver's plans are feasible, and as good as a fresh one's", async () => {
@@ -92,4 +92,28 @@ test("Algorithm 1 fills the epoch or meets all demand, and no flow left short ha
     }),
     { seed: 1, numRuns: 300 },
   );
+});
+
+test("demand estimates that have all but died away do not stop the solver", async () => {
+  for (let seed = 2000; seed < 2100; seed++) {
+    const [random, solver] = [seededRandom(seed), await createSolver()];
+    for (const problem of randomEpochs(seed, 12)) {
+      for (let flow = 0; flow < problem.flows; flow++)
+        if (random() < 0.15) problem.demand[flow] = 10 ** (-14 * random());
+      expectFeasible(problem, solver.solve(problem), 2e-5);
+    }
+    solver.dispose();
+  }
+});
+
+test("HiGHS's memory does not grow with the number of solvers", async () => {
+  const problem = { ...paperProblem(geometricNetwork(30, 1, 60).network), floorScale: "max" as const };
+  const sizes = new Set();
+  for (let run = 0; run < 300; run++) {
+    const solver = await createSolver();
+    solver.solve(problem);
+    solver.dispose();
+    sizes.add(solver.highs.memoryBytes);
+  }
+  expect(sizes.size).toBe(1);
 });
