@@ -9,6 +9,7 @@ function summarise(result: PlanResult): string {
     `${scheme}: ${throughputMbps.toFixed(2)} Mb/s, using ${airtimeMs.toFixed(1)} ms of a ${epochMs} ms epoch`,
   ];
   if (floorScale < 1) lines.push(`The floors do not fit, so each is scaled by ${floorScale.toPrecision(4)}.`);
+  if (floorScale > 1) lines.push(`The floors are lifted by ${floorScale.toPrecision(4)}.`);
   if (unreachable.length > 0) {
     lines.push(
       `Out of reach, with no floor: client${unreachable.length > 1 ? "s" : ""} ${unreachable.join(", ")}.`,

@@ -21,11 +21,12 @@ export interface DcfShares {
   collisionProbability: number;
 }
 
-/** Backoff values to draw from at each of the seven attempts: CW + 1, for CW from 15 to 1023. */
-const WINDOWS = [16, 32, 64, 128, 256, 512, 1024];
+/** Backoff values to draw from (CW + 1), which double over the seven attempts. */
+const FIRST_WINDOW = 16;
+const LAST_WINDOW = 1024;
 
 const MAX_ROUNDS = 400;
-const TOLERANCE = 1e-6;
+const TOLERANCE = 1e-4;
 
 /** A flow's part in the fixed point. Time passes in Bianchi's slots: an idle slot, or one whole transmission. */
 class FlowState {
@@ -64,12 +65,15 @@ class Station {
     for (const state of this.byDemand) {
       const failure = 1 - (1 - collision) * state.flow.delivery;
       let reached = 1;
-      state.attempts = state.slots = 0;
-      for (const window of WINDOWS) {
-        state.attempts += reached;
-        state.slots += (reached * (window + 1)) / 2;
+      let attempts = 0;
+      let windows = 0;
+      for (let window = FIRST_WINDOW; window <= LAST_WINDOW; window *= 2) {
+        attempts += reached;
+        windows += reached * window;
         reached *= failure;
       }
+      state.attempts = attempts;
+      state.slots = (windows + attempts) / 2;
       state.arrives = 1 - reached;
       slotsPerTurn += state.slots;
     }

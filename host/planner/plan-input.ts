@@ -36,6 +36,8 @@ export interface PlanPair {
 export interface PlanInput {
   /** The default is 100. */
   epochMs?: number;
+  /** For `assured`: the multiple of its 802.11 share that each flow is owed. The default is 1. */
+  guarantee?: number | "max";
   clients: PlanClient[];
   pairs: PlanPair[];
 }
@@ -52,6 +54,7 @@ const mbps = z.number().min(0).max(10_000).optional();
 
 const shape = z.strictObject({
   epochMs: z.number().min(1).max(60_000).default(100),
+  guarantee: z.union([z.number().min(0).max(100), z.literal("max")]).default(1),
   clients: z
     .array(
       z.strictObject({

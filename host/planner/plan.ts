@@ -17,7 +17,7 @@ export interface PlanResult {
   throughputMbps: number;
   /** The part of the epoch that the plan fills. */
   airtimeMs: number;
-  /** The factor applied to every floor: below 1 when they do not fit. */
+  /** The factor applied to every floor: below 1 when they do not fit, and above 1 under "max". */
   floorScale: number;
   /** The ids of the clients with demand in a direction that is out of reach. */
   unreachable: number[];
@@ -39,7 +39,7 @@ export async function planFrom(source: string, input: unknown, options: PlanOpti
   const { scheme } = validate(optionsSchema, options, "plan options");
   const checked = validate(planInputSchema, input, source);
   const network = networkOf(checked);
-  const problem = PROBLEM_BUILDERS[scheme](network);
+  const problem = PROBLEM_BUILDERS[scheme](network, checked.guarantee);
   const solver = await createSolver();
   let solution: Solution;
   try {

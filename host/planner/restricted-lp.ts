@@ -16,6 +16,24 @@ const EQUILIBRATE = 3;
 const [AT_LOWER, BASIC] = [0, 1];
 const [DUAL_SIMPLEX, PRIMAL_SIMPLEX] = [1, 4];
 
+/** The models are small and well scaled, so the quickest start wins. */
+const OPTIONS = {
+  output_flag: false,
+  solver: "simplex",
+  presolve: "off",
+  simplex_strategy: DUAL_SIMPLEX,
+  simplex_scale_strategy: 0,
+  simplex_dual_edge_weight_strategy: DEVEX,
+};
+
+/** Fresh starts to try in turn after a nearly singular basis, or when coefficients lie many orders apart. */
+const RESCUES: Partial<typeof OPTIONS>[] = [
+  { simplex_scale_strategy: EQUILIBRATE, simplex_strategy: DUAL_SIMPLEX },
+  { simplex_scale_strategy: EQUILIBRATE, simplex_strategy: PRIMAL_SIMPLEX },
+  { simplex_scale_strategy: EQUILIBRATE, presolve: "on" },
+  { solver: "ipm" },
+];
+
 /**
  * An LP with a row for each flow and a last one for airtime, solved by column generation: HiGHS sees only
  * a working set of columns, and keeps it and its basis from one epoch to the next.
@@ -51,14 +69,7 @@ export class RestrictedLp {
     this.#lower = new Float64Array(flows + 1);
     this.#upper = new Float64Array(flows + 1);
     this.#model = highs.createModel();
-    this.#model.options.set({
-      output_flag: false,
-      solver: "simplex",
-      presolve: "off",
-      simplex_strategy: this.#strategy,
-      simplex_scale_strategy: 0,
-      simplex_dual_edge_weight_strategy: DEVEX,
-    });
+    this.#model.options.set(OPTIONS);
   }
 
   /**
@@ -189,12 +200,13 @@ export class RestrictedLp {
     model.raw.run();
     let status = model.getModelStatus();
     if (status === empty) return this.#solveEmpty();
-    if (status !== optimal && status !== infeasible) {
-      // A nearly singular basis, or coefficients many orders apart: start afresh, and let HiGHS scale them.
+    for (const options of RESCUES) {
+      if (status === optimal || status === infeasible) break;
       model.clearSolver();
-      model.options.set({ simplex_scale_strategy: EQUILIBRATE, simplex_strategy: DUAL_SIMPLEX });
-      this.#strategy = DUAL_SIMPLEX;
-      status = model.run().modelStatus;
+      model.options.set(options);
+      model.raw.run();
+      status = model.getModelStatus();
+      model.options.set({ ...OPTIONS, simplex_strategy: strategy });
     }
     if (status === infeasible) return false;
     if (status !== optimal) throw new Error(`The LP solver stopped with status ${status}.`);

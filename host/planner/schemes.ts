@@ -1,14 +1,26 @@
-import type { Network } from "./network.js";
+import { TIMING_11A } from "../phy/airtime.js";
+import { assuredProblem, dcfFloors, inferRates } from "./assured.js";
+import { type Network, withOperatorFloors } from "./network.js";
 import { paperProblem } from "./paper.js";
 import type { Problem } from "./problem.js";
 
+type ProblemBuilder = (network: Network, guarantee: number | "max") => Problem;
+
+const assured: ProblemBuilder = (network, guarantee) => {
+  const rates = inferRates(network, TIMING_11A);
+  const multiple = guarantee === "max" ? 1 : guarantee;
+  const shares = dcfFloors(network, rates, TIMING_11A).map((frames) => multiple * frames);
+  const problem = assuredProblem(network, rates, TIMING_11A, withOperatorFloors(network, shares));
+  return { ...problem, floorScale: guarantee === "max" ? guarantee : 1 };
+};
+
+const paper: ProblemBuilder = (network) => paperProblem(network);
+
 /** The schemes that `plan` offers, each with the LP that it makes of a network. */
-export const PROBLEM_BUILDERS = {
-  paper: paperProblem,
-} satisfies Record<string, (network: Network) => Problem>;
+export const PROBLEM_BUILDERS = { assured, paper };
 
 export type PlanScheme = keyof typeof PROBLEM_BUILDERS;
 
 export const PLAN_SCHEMES = Object.keys(PROBLEM_BUILDERS) as PlanScheme[];
 
-export const DEFAULT_PLAN_SCHEME: PlanScheme = "paper";
+export const DEFAULT_PLAN_SCHEME: PlanScheme = "assured";

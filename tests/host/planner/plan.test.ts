@@ -141,3 +141,27 @@ test("values from all over the allowed ranges give a plan that fits the epoch", 
     expect(airtimeMs / epochMs).toBeLessThan(1 + 1e-6);
   }
 });
+
+test("assured is the default, and owes each flow a multiple of its 802.11 share", async () => {
+  const input = { clients: [{ id: 1, uplinkFps: 1e4 }], pairs: alone(1, 54) };
+  // DIFS, the mean backoff, 1536 bytes at 54 Mb/s, SIFS and an ACK at 24 Mb/s.
+  const share = 100_000 / (34 + 7.5 * 9 + 248 + 16 + 28);
+  const half = await plan({ ...input, guarantee: 0.5 });
+  expect(half).toMatchObject({ scheme: "assured", floorScale: 1 });
+  expect(half.floors[0].uplink).toBeCloseTo(share / 2, 1);
+  expect(half.throughputMbps).toBeLessThan(12000 / (34 + 248 + 16 + 28));
+});
+
+test("a guarantee of max lifts the floors as far as a higher guarantee can", async () => {
+  const input = reference("30-backlogged.json");
+  const [most, tooMuch] = [
+    await plan({ ...input, guarantee: "max" }),
+    await plan({ ...input, guarantee: 50 }),
+  ];
+  expect(most.floorScale).toBeGreaterThan(1);
+  expect(50 * tooMuch.floorScale).toBeCloseTo(most.floorScale, 6);
+  for (const { id, downlink, uplink } of most.floors) {
+    expect(framesOf(most, "downlink", id)).toBeGreaterThan(downlink - 1e-6);
+    expect(framesOf(most, "uplink", id)).toBeGreaterThan(uplink - 1e-6);
+  }
+});
