@@ -4,6 +4,8 @@ export type { RunResult } from "./emulator/result.js";
 export { type RunOptions, run } from "./emulator/run.js";
 export { loadFirmware } from "./firmware/load.js";
 export { InputError } from "./input/errors.js";
+export { DeviceError } from "./link/exchange.js";
 export { type PlanOptions, type PlanResult, plan } from "./planner/plan.js";
 export type { PlanInput } from "./planner/plan-input.js";
 export type { Scenario, ScenarioInput } from "./scenario/schema.js";
+export { type ReplayOptions, type ReplayResult, replayTrace } from "./trace/replay.js";

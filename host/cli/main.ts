@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { packagePath } from "../firmware/paths.js";
 import { InputError } from "../input/errors.js";
+import { registerConform } from "./conform.js";
 import { registerPlan } from "./plan.js";
 import { registerReplay } from "./replay.js";
 import { registerRun } from "./run.js";
@@ -27,6 +28,7 @@ const program = new Command("fdmac")
 registerRun(program);
 registerPlan(program);
 registerReplay(program);
+registerConform(program);
 
 process.stdout.on("error", (error) => process.exit(report(error) || process.exitCode));
 process.stderr.on("error", () => {});

@@ -1,7 +1,5 @@
 import type { Command } from "commander";
 import { DEVICE_FORMS } from "../link/address.js";
-import { formatDifference } from "../link/describe.js";
-import { replayTrace } from "../trace/replay.js";
 import { deviceTimeoutOption } from "./device-options.js";
 
 interface Flags {
@@ -10,8 +8,10 @@ interface Flags {
   json?: boolean;
 }
 
-function replay(path: string, { device, deviceTimeout, json }: Flags): void {
-  const result = replayTrace(path, { device, timeoutSeconds: deviceTimeout });
+async function replay(path: string, { device, deviceTimeout, json }: Flags): Promise<void> {
+  const { replayTrace } = await import("../trace/replay.js");
+  const { formatDifference } = await import("../link/describe.js");
+  const result = replayTrace(path, { device, deviceTimeoutSeconds: deviceTimeout });
   const { events, difference, recordedFirmware, replayedFirmware } = result;
   if (difference) process.exitCode = 1;
   if (recordedFirmware !== replayedFirmware) {

@@ -2,6 +2,7 @@ import type { Transmission } from "../emulator/air.js";
 import { pcapHeader, pcapRecord } from "../emulator/pcap.js";
 import { runScenario } from "../emulator/run.js";
 import { readJson } from "../input/json.js";
+import { DeviceError } from "../link/exchange.js";
 import { checkWritable } from "../output/destination.js";
 import { OutputFile } from "../output/file.js";
 import { resolveScenario } from "../scenario/resolve.js";
@@ -23,15 +24,30 @@ export async function runCommand(path: string | undefined, flags: RunFlags): Pro
   if (flags.pcap !== undefined) checkWritable(flags.pcap);
   const capture = flags.pcap === undefined ? undefined : new OutputFile(flags.pcap);
   const progress = showProgress("Emulating");
+  const { device: devices, deviceTimeout: deviceTimeoutSeconds, trace, traceNode } = flags;
+  const rig = { devices, deviceTimeoutSeconds, trace, traceNode };
+  let captured = false;
   try {
     capture?.write(pcapHeader());
-    const onTransmission = capture && ((sent: Transmission): void => capture.write(pcapRecord(sent)));
+    const onTransmission =
+      capture &&
+      ((sent: Transmission): void => {
+        captured = true;
+        capture.write(pcapRecord(sent));
+      });
     const result = await interruptibly((signal) =>
-      runScenario(scenario, { onTransmission, onProgress: progress.update, signal }),
+      runScenario(scenario, { ...rig, onTransmission, onProgress: progress.update, signal }),
     );
     capture?.commit();
     progress.stop();
     console.log(flags.json ? JSON.stringify(result, null, 2) : summariseRun(result));
+  } catch (error) {
+    // As with the trace, what led up to a device's failure is a result.
+    if (captured && error instanceof DeviceError) {
+      capture?.commit();
+      error.message += `\nThe capture so far is in ${flags.pcap}`;
+    }
+    throw error;
   } finally {
     progress.stop();
     const partial = capture?.abandon();

@@ -1,6 +1,7 @@
 import { type Command, Option } from "commander";
 import { MAX_CLIENTS } from "../input/limits.js";
 import { SCHEMES, type Scheme } from "../scenario/scheme-names.js";
+import { deviceTimeoutOption, nodeDeviceOption } from "./device-options.js";
 import { integerOption, numberOption } from "./options.js";
 
 export interface RunFlags {
@@ -10,6 +11,10 @@ export interface RunFlags {
   seconds?: number;
   json?: boolean;
   pcap?: string;
+  trace?: string;
+  traceNode?: number;
+  device?: Record<number, string>;
+  deviceTimeout?: number;
 }
 
 export function registerRun(program: Command): void {
@@ -27,6 +32,10 @@ export function registerRun(program: Command): void {
     .option("--seconds <n>", "time to measure, after the warm-up (default: 10)", numberOption(0.001, 1e6))
     .option("--json", "print the result as JSON")
     .option("--pcap <file>", "write every frame to a capture")
+    .option("--trace <file>", "record one node's events and commands, for `fdmac replay`")
+    .option("--trace-node <id>", "that node (default: 0, the AP)", integerOption(0))
+    .addOption(nodeDeviceOption())
+    .addOption(deviceTimeoutOption())
     .action(async (path: string | undefined, flags: RunFlags) => {
       const { runCommand } = await import("./run-action.js");
       await runCommand(path, flags);

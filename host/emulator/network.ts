@@ -2,6 +2,7 @@ import { Counter, type Fate, Limit } from "../../assembly/abi.js";
 import { InputError } from "../input/errors.js";
 import { resolveScenario } from "../scenario/resolve.js";
 import type { ScenarioInput } from "../scenario/schema.js";
+import { Rig, type RigOptions } from "../trace/rig.js";
 import { describe, type Transmission } from "./air.js";
 import { collectResult, type RunResult } from "./result.js";
 import { Fault, type Signal } from "./signal.js";
@@ -31,7 +32,7 @@ export type Match =
 /** A node's firmware counters. docs/abi.md describes each. */
 export type Counters = Record<Uncapitalize<Exclude<keyof typeof Counter, "Count">>, number>;
 
-export interface NetworkOptions {
+export interface NetworkOptions extends RigOptions {
   /** What every node's 32-bit microsecond clock shows at the start. */
   clockStartUs?: number;
 }
@@ -58,7 +59,7 @@ export interface Network {
   received(node: number): readonly ReceivedFrame[];
   counters(node: number): Counters;
   result(): RunResult;
-  /** Frees the planner's memory at once, instead of when it is collected. */
+  /** Frees the planner's memory at once, instead of when it is collected. Devices and a trace need this. */
   close(): void;
 }
 
@@ -73,7 +74,7 @@ function checkDuration(ms: number): number {
 }
 
 /** `createNetwork`, with hooks into the simulation. */
-export async function openNetwork(input: ScenarioInput, hooks: Hooks): Promise<Network> {
+export async function openNetwork(input: ScenarioInput, hooks: Hooks, rig = new Rig({})): Promise<Network> {
   const traffic = { downlinkFps: 0, uplinkFps: 0, ...input.traffic };
   const scenario = resolveScenario({ warmupSeconds: 0, ...input, traffic });
   const air: Transmission[] = [];
@@ -90,11 +91,13 @@ export async function openNetwork(input: ScenarioInput, hooks: Hooks): Promise<N
     air.push(rule ? describe(signal) : transmission);
   };
   const simulation: Simulation = await Simulation.create(scenario, {
+    wrapNode: rig.wrapNode,
     ...hooks,
     onSignal,
     onDeliver: (node, from, payload) => inboxes[node].push({ from, atUs: simulation.board.nowUs, payload }),
   });
   const { board, sites } = simulation;
+  rig.checkNodes(sites.length);
   inboxes.push(...sites.map(() => []));
   const checkNode = (node: number): number => {
     if (!sites[node])
@@ -145,11 +148,20 @@ export async function openNetwork(input: ScenarioInput, hooks: Hooks): Promise<N
       return Object.fromEntries(Array.from(counts, (count, index) => [name(index), count])) as Counters;
     },
     result: () => collectResult(simulation),
-    close: () => simulation.dispose(),
+    close(): void {
+      simulation.dispose();
+      rig.finish();
+    },
   };
 }
 
 /** Builds a network for a test. Unlike a run, it has no traffic and no warm-up unless the scenario names them. */
-export function createNetwork(scenario: ScenarioInput = {}, options: NetworkOptions = {}): Promise<Network> {
-  return openNetwork(scenario, { clockStartUs: options.clockStartUs });
+export async function createNetwork(
+  scenario: ScenarioInput = {},
+  options: NetworkOptions = {},
+): Promise<Network> {
+  const rig = new Rig(options);
+  return openNetwork(scenario, { clockStartUs: options.clockStartUs }, rig).catch((error) => {
+    throw rig.abandon(error);
+  });
 }

@@ -1,11 +1,12 @@
 import { setImmediate } from "node:timers/promises";
 import { resolveScenario } from "../scenario/resolve.js";
 import type { Scenario, ScenarioInput } from "../scenario/schema.js";
+import { Rig, type RigOptions } from "../trace/rig.js";
 import { describe, type Transmission } from "./air.js";
 import { collectResult, type RunResult } from "./result.js";
 import { type Hooks, Simulation } from "./simulation.js";
 
-export interface RunOptions {
+export interface RunOptions extends RigOptions {
   /** Called as each transmission starts. */
   onTransmission?: ((transmission: Transmission) => void) | undefined;
   /** Called now and then with the share of the run that is done. */
@@ -26,8 +27,11 @@ export async function runScenario(
 ): Promise<RunResult> {
   const { onTransmission, onProgress, signal } = options;
   const onSignal: Hooks["onSignal"] = onTransmission && ((sent) => onTransmission(describe(sent)));
-  const simulation = await Simulation.create(scenario, { onSignal, ...hooks });
+  const rig = new Rig(options);
+  let simulation: Simulation | undefined;
   try {
+    simulation = await Simulation.create(scenario, { onSignal, wrapNode: rig.wrapNode, ...hooks });
+    rig.checkNodes(simulation.sites.length);
     const endUs = simulation.warmupUs + Math.round(scenario.seconds * 1e6);
     let breathAt = 0;
     for (let nowUs = 0; nowUs < endUs; ) {
@@ -41,9 +45,15 @@ export async function runScenario(
       simulation.runUntil(nowUs);
     }
     onProgress?.(1);
-    return collectResult(simulation);
+    const result = collectResult(simulation);
+    rig.finish();
+    return result;
+  } catch (error) {
+    // Ctrl-C also ends a device's process, and the signal's handler needs a whole turn of the event loop.
+    await setImmediate().then(setImmediate);
+    throw rig.abandon(signal?.aborted ? signal.reason : error);
   } finally {
-    simulation.dispose();
+    simulation?.dispose();
   }
 }
 

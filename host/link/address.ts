@@ -7,6 +7,7 @@ export type DeviceAddress =
 
 export const DEVICE_FORMS = "exec:COMMAND, tcp://HOST:PORT or serial:PATH[@BAUD]";
 export const DEFAULT_BAUD = 115_200;
+export const DEFAULT_TIMEOUT_SECONDS = 5;
 
 export function parseDevice(text: string): DeviceAddress {
   const refuse = (reason: string): never => {

@@ -1,6 +1,6 @@
 // The host's end of the node link: the handshake, and events in batches.
 import { ABI_VERSION, Limit } from "../../assembly/abi.js";
-import { DEFAULT_BAUD, parseDevice } from "./address.js";
+import { DEFAULT_BAUD, DEFAULT_TIMEOUT_SECONDS, parseDevice } from "./address.js";
 import { type ByteReader, ByteWriter, MalformedError } from "./bytes.js";
 import { Exchange, Message } from "./exchange.js";
 import { openPort, type Port } from "./port.js";
@@ -8,14 +8,13 @@ import { type Answer, answerCheck, type Call, readAnswer, sameAnswer, writeEvent
 
 export const LINK_VERSION = 1;
 export const BATCH_EVENTS = 255;
-export const DEFAULT_TIMEOUT_SECONDS = 5;
 /** A batch shrinks on a noisy line, down to a single event. */
 const BATCH_BYTES = { least: 32, most: Limit.InputBytes };
 const HELLO_TIMED = 1;
 
 export interface DeviceOptions {
-  /** How long the device may take to reply. The default is 5. */
-  timeoutSeconds?: number;
+  /** How long a device may take to reply. The default is 5. */
+  deviceTimeoutSeconds?: number | undefined;
 }
 
 export interface ConnectOptions extends DeviceOptions {
@@ -44,13 +43,19 @@ export class Device {
   #batchBytes: number = BATCH_BYTES.most;
 
   constructor(spec: string, options: ConnectOptions) {
-    const { firmware, node, onTimed, timeoutSeconds = DEFAULT_TIMEOUT_SECONDS, open = openPort } = options;
+    const {
+      firmware,
+      node,
+      onTimed,
+      deviceTimeoutSeconds = DEFAULT_TIMEOUT_SECONDS,
+      open = openPort,
+    } = options;
     const address = parseDevice(spec);
     const name = node === undefined ? `The device ${spec}` : `The device of node ${node} (${spec})`;
     // Ten bits a byte. Behind a pipe or socket there is often a UART too.
     const byteMs = 10_000 / (address.kind === "serial" ? address.baud : DEFAULT_BAUD);
     this.#port = open(address);
-    this.#exchange = new Exchange(this.#port, name, timeoutSeconds * 1000, byteMs);
+    this.#exchange = new Exchange(this.#port, name, deviceTimeoutSeconds * 1000, byteMs);
     this.#onTimed = onTimed;
     try {
       const hello = Uint8Array.of(LINK_VERSION, onTimed ? HELLO_TIMED : 0);

@@ -71,8 +71,11 @@ export function replayTrace(path: string, options: ReplayOptions = {}): ReplayRe
   let device: Device | undefined;
   try {
     if (options.device !== undefined) {
-      const { timeoutSeconds } = options;
-      device = new Device(options.device, { firmware: [firmware.hash, trace.firmwareHash], timeoutSeconds });
+      const { deviceTimeoutSeconds } = options;
+      device = new Device(options.device, {
+        firmware: [firmware.hash, trace.firmwareHash],
+        deviceTimeoutSeconds,
+      });
     }
     return {
       ...compare(trace.calls, device ?? localTarget(firmware.instantiate())),

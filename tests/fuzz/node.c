@@ -64,6 +64,15 @@ static bool step(state *s, const uint32_t *event) {
   return true;
 }
 
+/* A trace holds only an event's own bytes, so what lies after them in the input buffer must not matter. */
+UNWATCHED static void follow(const uint32_t *event) {
+  uint8_t *rest = fdmac_input(&spared) + event[RECORD_LENGTH];
+  const size_t room = FDMAC_LIMIT_INPUT_BYTES - event[RECORD_LENGTH], size = room < 64 ? room : 64;
+  for (size_t i = 0; i < size; i++) rest[i] ^= 0xff;
+  handle(&spared, event);
+  for (size_t i = 0; i < size; i++) rest[i] ^= 0xff;
+}
+
 /* Replays the trace FDMAC_FUZZ_TRACE, and keeps the state before every FDMAC_FUZZ_STRIDE-th call. */
 int LLVMFuzzerInitialize(int *argc, char ***argv) {
   (void)argc, (void)argv;
@@ -106,10 +115,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     memcpy(fdmac_input(&current.node), at, length);
     memcpy(fdmac_input(&spared), at, length);
     if (step(&current, event.values)) {
-      handle(&spared, event.values);
+      follow(event.values);
     } else {
       CHECK(same_node(&current.node, &spared));
     }
   }
+  CHECK(same_node(&current.node, &spared));
   return 0;
 }

@@ -42,7 +42,7 @@ test.each([
   ["exec:sleep 60", /did not answer within 0.5 s/],
   ["exec:cat", /no valid reply/],
   ["exec:while echo login:; do sleep 0.01; done", /no valid reply/],
-])("%s is given up", (spec, cause) => expect(connect(spec, { timeoutSeconds: 0.5 })).toThrow(cause));
+])("%s is given up", (spec, cause) => expect(connect(spec, { deviceTimeoutSeconds: 0.5 })).toThrow(cause));
 
 test("a port on which nobody listens any more is reported", async () => {
   const server = createServer().listen(0, "127.0.0.1");

@@ -1,9 +1,10 @@
-// Bundles the benchmarks as the host is bundled, and runs them. Arguments choose benchmarks by name.
+// Bundles a TypeScript program as the host is bundled, and runs it with the arguments that follow.
 import { build } from "esbuild";
 
-const outfile = "build/bench/main.js";
+const [entry] = process.argv.splice(2, 1);
+const outfile = `build/scripts/${entry.replace(/\.ts$/, ".js")}`;
 await build({
-  entryPoints: ["tests/bench/main.ts"],
+  entryPoints: [entry],
   outfile,
   bundle: true,
   format: "esm",

@@ -1,0 +1,119 @@
+// The conformance set. It is emulated each time, so it always belongs to the firmware of this package.
+import { EventType, Limit, Setting } from "../../assembly/abi.js";
+import { loadFirmware } from "../firmware/load.js";
+import { encodeSettings } from "../firmware/settings.js";
+import { answerOf, type Call } from "../link/records.js";
+import { roleAfter } from "./deadlines.js";
+import { densestPlans, recordWorkload, type Workload } from "./workload.js";
+
+type Event = Call["event"];
+
+export interface Case {
+  name: string;
+  calls: Call[];
+}
+
+/** Short epochs and queues reach more states in fewer events. */
+const mac = { epochMs: 20, queueFrames: 4, attempts: 3 };
+const near = [3, -8, 12, -20].map((x, i) => ({ x, y: 4 * i }));
+
+const WORKLOADS: Workload[] = [
+  {
+    name: "backlogged, across the clock's wrap",
+    scenario: { scheme: "assured", clients: near, aps: [{ x: 0, y: 0 }], seconds: 0.15, mac },
+    nodes: [0, 4],
+    hooks: { clockStartUs: -100_000 },
+  },
+  {
+    name: "light load, loss and outages",
+    scenario: {
+      scheme: "paper",
+      clients: near.map((client, i) => ({
+        ...client,
+        silences: i === 0 ? [{ startSeconds: 0.1, stopSeconds: 0.62 }] : [],
+      })),
+      aps: [{ x: 0, y: 0 }],
+      seconds: 0.7,
+      traffic: { downlinkFps: 60, uplinkFps: 60, payloadBytes: [1, 200, Limit.PayloadBytes] },
+      faults: { frameLoss: 0.1, frameCorruption: 0.05 },
+      mac: { ...mac, attempts: 2 },
+    },
+    nodes: [0, 1],
+  },
+  {
+    name: "two cells, legacy and hidden stations",
+    scenario: {
+      clients: 8,
+      aps: 2,
+      seconds: 0.25,
+      radio: { areaMeters: 50, carrierSenseDbm: -82 },
+      legacy: { stations: 2, uplinkFps: 100 },
+      mac,
+    },
+    nodes: [0, 3],
+  },
+  ...[true, false].map((ordered) => ({
+    name: `the densest ${ordered ? "ordered" : "probabilistic"} plan`,
+    scenario: {
+      clients: 24,
+      seconds: 0.25,
+      traffic: { downlinkFps: 200, uplinkFps: 200 },
+      radio: { areaMeters: 30 },
+      mac: { ...mac, epochMs: 50 },
+    },
+    nodes: [0, 2],
+    hooks: densestPlans(24, ordered),
+  })),
+];
+
+const NO_BYTES = new Uint8Array();
+
+function event(type: number, nowUs: number, args: number[] = [], bytes: Uint8Array = NO_BYTES): Event {
+  return { type, nowUs: nowUs >>> 0, args: [...args, 0, 0, 0, 0].slice(0, 4), bytes };
+}
+
+/** What an emulated radio never sends: a call for each refusal, and events that nobody asked for. */
+function oddEvents(nowUs: number): Event[] {
+  return [
+    event(0, nowUs),
+    event(EventType.Timer, nowUs - 1),
+    event(EventType.Timer, nowUs, [], Uint8Array.of(0x7e)),
+    event(EventType.Enqueue, nowUs, [-1, 256, 1]),
+    event(EventType.Configure, nowUs, [], encodeSettings([[Setting.Cell, Limit.Cells]])),
+    event(EventType.Plan, nowUs, [], Uint8Array.of(1, 1, 1, 0)),
+    event(EventType.Frame, nowUs, [-Limit.LevelQ8, 0, 5], Uint8Array.of(0x7d)),
+    event(EventType.ReceiveStart, nowUs, [Limit.LevelQ8, 7, 4095]),
+    event(EventType.ReadCounters, nowUs),
+  ];
+}
+
+/** Fills the input buffer. Each rate starts to work 3 dB after the last. */
+function rateTable(nowUs: number): Event {
+  const ratios = Uint16Array.from({ length: Limit.InputBytes / 2 }, (_, cell) => {
+    const above = Math.floor(cell / Limit.Rates) - 12 * (1 + (cell % Limit.Rates));
+    return Math.min(Math.max(above * 8191, 0), 0xffff);
+  });
+  return event(EventType.RateTable, nowUs, [0, 64], new Uint8Array(ratios.buffer));
+}
+
+/** The cases follow each other on one node, which each `Configure` resets. */
+export async function conformanceCases(): Promise<Case[]> {
+  const node = loadFirmware().instantiate();
+  const cases: Case[] = [];
+  const addCase = (name: string, events: Event[]): void => {
+    cases.push({ name, calls: events.map((one) => ({ event: one, answer: answerOf(node, one) })) });
+  };
+  addCase("before Configure", oddEvents(0));
+  for (const workload of WORKLOADS) {
+    for (const calls of await recordWorkload(workload)) {
+      const events = calls.map((call) => call.event);
+      const late = Math.floor(0.9 * events.length);
+      const { nowUs } = events[late];
+      const odd = workload === WORKLOADS[0] ? [rateTable(nowUs), ...oddEvents(nowUs)] : [];
+      events.splice(late, 0, ...odd);
+      events.push(event(EventType.ReadCounters, events[events.length - 1].nowUs));
+      addCase(`${roleAfter(calls[0], "ap") === "ap" ? "AP" : "client"}: ${workload.name}`, events);
+    }
+  }
+  return cases;
+}

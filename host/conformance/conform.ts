@@ -1,0 +1,45 @@
+import { loadFirmware } from "../firmware/load.js";
+import { Device, type DeviceOptions } from "../link/device.js";
+import { type Comparison, compare } from "../trace/replay.js";
+import { conformanceCases } from "./cases.js";
+import { type CallTime, CallTimes } from "./deadlines.js";
+
+export interface CaseResult extends Comparison {
+  name: string;
+}
+
+export interface ConformanceResult {
+  passed: boolean;
+  firmware: string;
+  /** Up to the first that failed, after which the node's state says nothing. */
+  cases: CaseResult[];
+  /** Requests that had to be sent again. */
+  repeats: number;
+  /** Empty if the device has no clock. */
+  times: CallTime[];
+}
+
+export interface ConformanceOptions extends DeviceOptions {
+  onCase?: (result: CaseResult) => void;
+}
+
+/** Runs the conformance set on a device, which sends back every command. */
+export async function conform(spec: string, options: ConformanceOptions = {}): Promise<ConformanceResult> {
+  const { deviceTimeoutSeconds, onCase } = options;
+  const firmware = loadFirmware().hash;
+  const times = new CallTimes();
+  const device = new Device(spec, { firmware: [firmware], deviceTimeoutSeconds, onTimed: times.add });
+  try {
+    const cases: CaseResult[] = [];
+    for (const { name, calls } of await conformanceCases()) {
+      const result = { name, ...compare(calls, device, true) };
+      cases.push(result);
+      onCase?.(result);
+      if (result.difference) break;
+    }
+    const passed = cases.every(({ difference }) => !difference);
+    return { passed, firmware, cases, repeats: device.repeats, times: times.list() };
+  } finally {
+    device.close();
+  }
+}

@@ -1,0 +1,81 @@
+// Sorts calls by what they are and whether a deadline hangs on them, and keeps the time that each kind took.
+import { EventType, Setting } from "../../assembly/abi.js";
+import type { Call } from "../link/records.js";
+
+export type Role = "ap" | "client";
+
+/** By the first byte of frame control. */
+const FRAME_KINDS: Record<number, string> = { 196: "round header", 8: "data", 212: "ACK", 128: "beacon" };
+
+/** Their answer may be a transmission or a cancel within a SIFS or a slot. */
+const DEADLINE_CALLS = [
+  "CarrierBusy",
+  "ReceiveStart",
+  "Pilot",
+  "TransmitDone",
+  "Frame: round header",
+  "Frame: data",
+];
+
+export interface CallTime {
+  role: Role;
+  call: string;
+  deadline: boolean;
+  count: number;
+  meanNs: number;
+  worstNs: number;
+}
+
+function kindOf({ type, bytes }: Call["event"]): string {
+  return type === EventType.Frame ? `Frame: ${FRAME_KINDS[bytes[0]] ?? "other"}` : EventType[type];
+}
+
+/** The node's role after `call`, given the one before it. */
+export function roleAfter({ event, answer }: Call, role: Role): Role {
+  if (event.type !== EventType.Configure || answer.result < 0) return role;
+  const pairs = new Int32Array(new Uint8Array(event.bytes).buffer);
+  const at = pairs.findLastIndex((setting, i) => i % 2 === 0 && setting === Setting.Node);
+  return at < 0 || pairs[at + 1] === 0 ? "ap" : "client";
+}
+
+/** Takes a node's calls in order. Refused ones do not count. */
+export class CallTimes {
+  readonly #kinds = new Map<string, CallTime>();
+  #role: Role = "ap";
+
+  readonly add = (timed: Call, nanoseconds: number): void => {
+    if (timed.answer.result < 0) return;
+    const role = roleAfter(timed, this.#role);
+    this.#role = role;
+    const call = kindOf(timed.event);
+    let kind = this.#kinds.get(role + call);
+    if (!kind) {
+      kind = { role, call, deadline: DEADLINE_CALLS.includes(call), count: 0, meanNs: 0, worstNs: 0 };
+      this.#kinds.set(role + call, kind);
+    }
+    kind.meanNs += (nanoseconds - kind.meanNs) / ++kind.count;
+    kind.worstNs = Math.max(kind.worstNs, nanoseconds);
+  };
+
+  /** Deadline calls first. */
+  list(): CallTime[] {
+    const key = ({ deadline, call, role }: CallTime): string => `${deadline ? 0 : 1} ${call} ${role}`;
+    return [...this.#kinds.values()].sort((a, b) => (key(a) < key(b) ? -1 : 1));
+  }
+}
+
+/** A row for each kind of call: its name, whether it is on a deadline, then `cells` for each role. */
+export function timeRows(
+  times: CallTime[],
+  cells: (time: CallTime) => string[],
+  blank: string[],
+): string[][] {
+  return [...new Map(times.map(({ call, deadline }) => [call, deadline]))].map(([call, deadline]) => [
+    call,
+    deadline ? "yes" : "no",
+    ...["ap", "client"].flatMap((role) => {
+      const time = times.find((other) => other.call === call && other.role === role);
+      return time ? cells(time) : blank;
+    }),
+  ]);
+}
