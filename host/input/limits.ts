@@ -1,5 +1,6 @@
-/** Client numbers are one byte on the air, and 0 is the AP. */
-export const MAX_CLIENTS = 255;
+import { Limit } from "../../assembly/abi.js";
+
+export const MAX_CLIENTS: number = Limit.Clients;
 
 /** Holds a planner input with every pair of 255 clients, indented and in UTF-16. */
 export const MAX_JSON_BYTES = 32 * 2 ** 20;

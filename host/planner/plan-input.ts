@@ -19,9 +19,6 @@ export interface PlanClient {
   /** Mean frame size. The default is 1500. */
   downlinkBytes?: number;
   uplinkBytes?: number;
-  /** The operator's floor, in place of the scheme's own. */
-  downlinkFloorFps?: number;
-  uplinkFloorFps?: number;
 }
 
 export interface PlanPair {
@@ -40,6 +37,8 @@ export interface PlanInput {
   guarantee?: number | "max";
   clients: PlanClient[];
   pairs: PlanPair[];
+  /** An operator's floors, in place of the scheme's for those flows. */
+  floors?: { id: number; downlinkFps?: number; uplinkFps?: number }[];
 }
 
 /** A 1500-byte frame arrives at least 90% of the time at the lowest rate. */
@@ -49,6 +48,7 @@ const SIDES = ["downlink", "uplink"] as const;
 
 const fps = z.number().min(0).max(1e9);
 const bytes = z.number().min(1).max(65535).default(1500);
+const clientId = z.int().min(1).max(MAX_CLIENTS);
 const clientOrNobody = z.int().min(0).max(MAX_CLIENTS);
 const mbps = z.number().min(0).max(10_000).optional();
 
@@ -58,13 +58,11 @@ const shape = z.strictObject({
   clients: z
     .array(
       z.strictObject({
-        id: z.int().min(1).max(MAX_CLIENTS),
+        id: clientId,
         downlinkFps: fps.default(0),
         uplinkFps: fps.default(0),
         downlinkBytes: bytes,
         uplinkBytes: bytes,
-        downlinkFloorFps: fps.optional(),
-        uplinkFloorFps: fps.optional(),
       }),
     )
     .max(MAX_CLIENTS),
@@ -76,17 +74,26 @@ const shape = z.strictObject({
       uplinkMbps: mbps,
     }),
   ),
+  floors: z
+    .array(z.strictObject({ id: clientId, downlinkFps: fps.optional(), uplinkFps: fps.optional() }))
+    .default([]),
 });
 
 export type CheckedPlanInput = z.output<typeof shape>;
 
-function checkReferences({ clients, pairs }: CheckedPlanInput, context: z.RefinementCtx): void {
+function checkReferences({ clients, pairs, floors }: CheckedPlanInput, context: z.RefinementCtx): void {
   const fail = (message: string, ...path: PropertyKey[]): void =>
     context.addIssue({ code: "custom", message, path });
   const ids = new Set([0]);
   for (const [index, { id }] of clients.entries()) {
     if (ids.has(id)) fail(`client ${id} appears twice`, "clients", index, "id");
     ids.add(id);
+  }
+  const withFloor = new Set<number>();
+  for (const [index, { id }] of floors.entries()) {
+    if (!ids.has(id)) fail(`must be the id of a client, not ${id}`, "floors", index, "id");
+    if (withFloor.has(id)) fail(`client ${id} appears twice`, "floors", index, "id");
+    withFloor.add(id);
   }
   const seen = new Set<number>();
   for (const [index, pair] of pairs.entries()) {
@@ -109,7 +116,7 @@ function checkReferences({ clients, pairs }: CheckedPlanInput, context: z.Refine
 export const planInputSchema: z.ZodType<CheckedPlanInput, PlanInput> = shape.superRefine(checkReferences);
 
 /** The network numbers its clients from 1, in the order of the input. */
-export function networkOf({ epochMs, clients, pairs }: CheckedPlanInput): Network {
+export function networkOf({ epochMs, clients, pairs, floors }: CheckedPlanInput): Network {
   const network = allocateNetwork(clients.length, 1000 * epochMs);
   const numberOf = new Uint8Array(MAX_CLIENTS + 1);
   for (const [index, client] of clients.entries()) {
@@ -117,7 +124,9 @@ export function networkOf({ epochMs, clients, pairs }: CheckedPlanInput): Networ
     const flow = downlinkFlowOf(index + 1);
     network.demandFps.set([client.downlinkFps, client.uplinkFps], flow);
     network.payloadBytes.set([client.downlinkBytes, client.uplinkBytes], flow);
-    network.floorFps.set([client.downlinkFloorFps ?? Number.NaN, client.uplinkFloorFps ?? Number.NaN], flow);
+  }
+  for (const { id, downlinkFps = Number.NaN, uplinkFps = Number.NaN } of floors) {
+    network.floorFps.set([downlinkFps, uplinkFps], downlinkFlowOf(numberOf[id]));
   }
   for (const { downlink, uplink, downlinkMbps = 0, uplinkMbps = 0 } of pairs) {
     const pair = pairIndex(network, numberOf[downlink], numberOf[uplink]);

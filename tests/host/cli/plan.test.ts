@@ -17,9 +17,10 @@ test("--json prints one document", () => {
 test("the summary tells of scaled floors and of clients out of reach", () => {
   const input = {
     clients: [
-      { id: 1, uplinkFps: 2000, uplinkFloorFps: 2000 },
+      { id: 1, uplinkFps: 2000 },
       { id: 2, uplinkFps: 1 },
     ],
+    floors: [{ id: 1, uplinkFps: 2000 }],
     pairs: [{ downlink: 0, uplink: 1, uplinkMbps: 12 }],
   };
   const { stdout } = fdmac("plan", scratchFile("in.json", JSON.stringify(input)), "--scheme", "paper");

@@ -10,7 +10,7 @@ const alone = (id: number, mbps: number) => [
   { downlink: id, uplink: 0, downlinkMbps: mbps },
   { downlink: 0, uplink: id, uplinkMbps: mbps },
 ];
-const backlogged = (id: number, more = {}) => ({ id, downlinkFps: 1e4, uplinkFps: 1e4, ...more });
+const backlogged = (id: number) => ({ id, downlinkFps: 1e4, uplinkFps: 1e4 });
 const framesOf = ({ pairs }, side: string, id: number) =>
   pairs.reduce((sum, pair) => sum + (pair[side] === id ? pair.opportunities : 0), 0);
 
@@ -58,7 +58,8 @@ test("at light load the plan is the one with the least airtime", async () => {
 
 test("a client out of reach is reported, and its floor goes to the others", async () => {
   const result = await paper({
-    clients: [backlogged(1), backlogged(2, { uplinkFloorFps: 5 }), backlogged(3), { id: 4 }],
+    clients: [backlogged(1), backlogged(2), backlogged(3), { id: 4 }],
+    floors: [{ id: 2, uplinkFps: 5 }],
     pairs: [...alone(1, 54), ...alone(2, 5.3)],
   });
   expect(result.unreachable).toEqual([2, 3]);
@@ -75,10 +76,8 @@ test("floors that do not fit are scaled by the largest common factor", async () 
 
 test("an operator's floor replaces the scheme's, up to the demand", async () => {
   const result = await paper({
-    clients: [
-      backlogged(1),
-      { id: 2, downlinkFps: 30, downlinkFloorFps: 99, uplinkFps: 1e4, uplinkFloorFps: 400 },
-    ],
+    clients: [backlogged(1), { id: 2, downlinkFps: 30, uplinkFps: 1e4 }],
+    floors: [{ id: 2, downlinkFps: 99, uplinkFps: 400 }],
     pairs: [...alone(1, 54), ...alone(2, 12)],
   });
   expect(result.floors[0].downlink).toBeCloseTo(47 / 3, 9);
@@ -111,6 +110,8 @@ test.each([
   [{ pairs: [{ downlink: 1, uplink: 1, downlinkMbps: 6, uplinkMbps: 6 }] }, "must differ"],
   [{ pairs: [{ downlink: 1, uplink: 0 }] }, "pairs[0].downlinkMbps: is missing"],
   [{ pairs: [{ downlink: 1, uplink: 0, downlinkMbps: 0, uplinkMbps: 6 }] }, "uplinkMbps: must be 0"],
+  [{ floors: [{ id: 2 }] }, "floors[0].id: must be the id of a client, not 2"],
+  [{ floors: [{ id: 1 }, { id: 1 }] }, "floors[1].id: client 1 appears twice"],
   [{ epoch: 50 }, 'Did you mean "epochMs"?'],
 ])("bad input %# is refused by name", async (change, message) => {
   const result = paper({ clients: [{ id: 1 }], pairs: [], ...change });
@@ -129,15 +130,17 @@ test("values from all over the allowed ranges give a plan that fits the epoch", 
       uplinkFps: between(1e-6, 1e9),
       downlinkBytes: between(1, 65535),
       uplinkBytes: between(1, 65535),
-      uplinkFloorFps: random() < 0.3 ? between(1e-3, 1e9) : undefined,
     }));
+    const floors = ids
+      .filter((id) => id && random() < 0.3)
+      .map((id) => ({ id, uplinkFps: between(1e-3, 1e9) }));
     const mbps = (id: number) => id && between(0.005, 1e4);
     const pairs = ids
       .flatMap((downlink) =>
         ids.map((uplink) => ({ downlink, uplink, downlinkMbps: mbps(downlink), uplinkMbps: mbps(uplink) })),
       )
       .filter(({ downlink, uplink }) => downlink !== uplink && random() < 0.8);
-    const { airtimeMs, epochMs } = await paper({ epochMs: between(1, 60_000), clients, pairs });
+    const { airtimeMs, epochMs } = await paper({ epochMs: between(1, 60_000), clients, pairs, floors });
     expect(airtimeMs / epochMs).toBeLessThan(1 + 1e-6);
   }
 });
