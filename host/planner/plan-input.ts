@@ -31,6 +31,8 @@ export interface PlanPair {
 }
 
 export interface PlanInput {
+  /** Of this format. */
+  version?: 1;
   /** The default is 100. */
   epochMs?: number;
   /** For `assured`: the multiple of its 802.11 share that each flow is owed. The default is 1. */
@@ -53,6 +55,7 @@ const clientOrNobody = z.int().min(0).max(MAX_CLIENTS);
 const mbps = z.number().min(0).max(10_000).optional();
 
 const shape = z.strictObject({
+  version: z.literal(1).optional(),
   epochMs: z.number().min(1).max(60_000).default(100),
   guarantee: z.union([z.number().min(0).max(100), z.literal("max")]).default(1),
   clients: z

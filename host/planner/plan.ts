@@ -12,6 +12,7 @@ export interface PlanOptions {
 }
 
 export interface PlanResult {
+  version: 1;
   scheme: PlanScheme;
   epochMs: number;
   throughputMbps: number;
@@ -54,6 +55,7 @@ export async function planFrom(source: string, input: unknown, options: PlanOpti
   const floor = scaledFloors(problem, problem.floor, solution.floorScale);
   const total = solution.opportunities.reduce((sum, { count }) => sum + count, 0);
   return {
+    version: 1,
     scheme,
     epochMs: checked.epochMs,
     throughputMbps: solution.bits / problem.epochUs,

@@ -112,6 +112,7 @@ test.each([
   [{ pairs: [{ downlink: 1, uplink: 0, downlinkMbps: 0, uplinkMbps: 6 }] }, "uplinkMbps: must be 0"],
   [{ floors: [{ id: 2 }] }, "floors[0].id: must be the id of a client, not 2"],
   [{ floors: [{ id: 1 }, { id: 1 }] }, "floors[1].id: client 1 appears twice"],
+  [{ version: 2 }, "version: must be 1, not 2."],
   [{ epoch: 50 }, 'Did you mean "epochMs"?'],
 ])("bad input %# is refused by name", async (change, message) => {
   const result = paper({ clients: [{ id: 1 }], pairs: [], ...change });
