@@ -32,7 +32,7 @@ export let turns: i32 = 0;
 export let turnLengthUs: i32 = 0;
 
 /** The last header told clients not to contend between rounds. */
-let clientsHeld: bool = false;
+export let clientsHeld: bool = false;
 let more: bool = false;
 let backlogRounds: i32 = 0;
 let carefulRounds: i32 = 0;

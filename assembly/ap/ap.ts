@@ -32,15 +32,21 @@ function reset(): void {
   carrier.listen(LISTEN);
 }
 
+function withdraw(): void {
+  if (!radio.cancel(radio.Signal.Header)) tones.withdraw();
+}
+
 function onSent(signal: radio.Signal, tonesHeard: i32): void {
   if (signal === radio.Signal.None) return;
   if (signal === radio.Signal.Tone) {
     if (tones.onToneDone(tonesHeard)) {
       if (beacons.waitingBytes > 0) beacons.send(now);
-      else if (agenda.prepare()) round.begin();
+      else if (agenda.prepare()) round.announce(now);
     }
-  } else if (signal === radio.Signal.Header) carrier.onRoundHeader(ROUND_HEADER);
-  else if (signal === radio.Signal.Beacon) {
+  } else if (signal === radio.Signal.Header) {
+    carrier.onRoundHeader(ROUND_HEADER);
+    round.begin();
+  } else if (signal === radio.Signal.Beacon) {
     beacons.onSent();
     agenda.afterBeacon();
   }
@@ -56,13 +62,13 @@ function onFrame(levelQ8: i32, rate: i32, frameBytes: i32, length: i32): void {
   } else if (frame === FrameClass.Ack) {
     if (exchange.awaitsAck()) exchange.settleDownlink(true, levelQ8);
   } else if (frame === FrameClass.ForeignRound) {
-    tones.withdraw();
+    withdraw();
     carrier.onRoundHeader(INPUT);
     tones.heardCell(cellOf(INPUT));
     // A busy neighbour leaves no gap in which the clients of a quiet AP could start.
     if (now - round.beganAt > settings.epochUs >> 4) agenda.open(settings.epochUs >> 4);
   } else if (frame === FrameClass.Other) {
-    tones.withdraw();
+    withdraw();
     carrier.reserve(now + readDuration(INPUT));
   }
 }
@@ -70,7 +76,7 @@ function onFrame(levelQ8: i32, rate: i32, frameBytes: i32, length: i32): void {
 /** The epoch's long work waits for a gap between rounds, so that it delays no deadline. */
 function keepEpoch(): void {
   if (round.phase !== round.Phase.Idle || now < beacons.dueAt()) return;
-  tones.withdraw();
+  withdraw();
   if (radio.sending !== radio.Signal.None) return;
   agenda.discard();
   if (beacons.observe(tones.othersUs, GONE_MISSES)) {
@@ -92,8 +98,12 @@ function proceed(): void {
     return;
   }
   if (idle && now < deadline && (beacons.waitingBytes > 0 || agenda.prepare())) {
-    tones.wait();
-    if (!carrier.busy) tones.contend();
+    if (beacons.waitingBytes === 0 && plan.ordered && agenda.clientsHeld && tones.isAlone()) {
+      if (!carrier.busy) round.announce(carrier.freeAt() - settings.slotUs);
+    } else {
+      tones.wait();
+      if (!carrier.busy) tones.contend();
+    }
   }
   radio.wakeAt(deadline);
 }
@@ -117,7 +127,7 @@ export function handle(type: i32, a: i32, b: i32, c: i32, length: i32): void {
       break;
     case EventType.CarrierBusy:
       carrier.onBusy();
-      if (round.phase === round.Phase.Idle) tones.withdraw();
+      if (round.phase === round.Phase.Idle) withdraw();
       else round.onBusy();
       break;
     case EventType.CarrierIdle:

@@ -44,12 +44,16 @@ export function reset(): void {
   beganAt = 0;
 }
 
+export function announce(at: i64): void {
+  radio.transmit(radio.Signal.Header, at, 0, settings.maxPowerQ8, ROUND_HEADER, CONTROL_HEAD_BYTES);
+}
+
+/** The header has gone out. */
 export function begin(): void {
-  radio.transmit(radio.Signal.Header, now, 0, settings.maxPowerQ8, ROUND_HEADER, CONTROL_HEAD_BYTES);
   agenda.begin();
   count(Counter.Rounds);
-  beganAt = now;
-  pauseAt = radio.endAt + leadUs(agenda.kind);
+  beganAt = radio.startAt;
+  pauseAt = now + leadUs(agenda.kind);
   phaseUntil = pauseAt + agenda.turns * agenda.turnLengthUs;
   uplinkAt = 0;
   uplinkEnd = 0;
@@ -57,7 +61,7 @@ export function begin(): void {
   overlapped = false;
   if (hasPilot(agenda.kind)) {
     phase = Phase.Pilot;
-    radio.measurePilot(radio.endAt + settings.sifsUs);
+    radio.measurePilot(now + settings.sifsUs);
   } else phase = Phase.Pause;
 }
 

@@ -21,6 +21,7 @@ let neighbours: i32 = 0;
 let lastNeighbours: i32 = 0;
 /** The AP's airtime beyond an equal share. */
 let leadUs: i32 = 0;
+let aloneUntil: i64 = 0;
 
 export function reset(): void {
   othersUs = 0;
@@ -29,6 +30,7 @@ export function reset(): void {
   neighbours = 0;
   lastNeighbours = 0;
   leadUs = 0;
+  aloneUntil = 0;
 }
 
 export function newEpoch(): void {
@@ -52,6 +54,14 @@ export function contend(): void {
   subchannel = plan.ordered ? below(HALF) + (leadUs > 0 ? HALF : 0) : below(Limit.Subchannels);
   second = false;
   radio.sendTone(settings.coexist ? carrier.resumeBackoff(0) : carrier.freeAt(), subchannel);
+}
+
+/**
+ * An AP that has the channel to itself, with its clients held, needs no tone: like 802.11's point
+ * coordinator it goes on after PIFS. It still contends now and then, so that a new AP can get in.
+ */
+export function isAlone(): bool {
+  return !settings.coexist && (neighbours | lastNeighbours) === 0 && now < aloneUntil;
 }
 
 export function withdraw(): void {
@@ -87,5 +97,6 @@ export function onToneDone(heard: i32): bool {
     leadUs = clamp(leadUs - waitedUs, -(settings.epochUs >> 2), leadUs);
   }
   waitingSince = 0;
+  aloneUntil = second ? 0 : now + (settings.epochUs >> 4);
   return true;
 }

@@ -41,9 +41,7 @@ export class DeliveryModel {
         if (log < -3e-14) this.sureDb[rate] = step < STEPS ? dbAt(step + 1) : Infinity;
       }
     }
-    let lock = 0;
-    while (lock < STEPS && this.ratio(0, dbAt(lock), SIGNAL_BYTES) < 0.5) lock++;
-    this.lockDb = dbAt(lock);
+    this.lockDb = this.evenOddsDb(0, SIGNAL_BYTES);
     this.#best = Int8Array.from({ length: STEPS }, (_, step) => {
       const carried = speeds.map((speed, rate) => speed * this.ratio(rate, dbAt(step + 0.5), TABLE_BYTES));
       const most = Math.max(...carried);
@@ -60,6 +58,17 @@ export class DeliveryModel {
 
   ratio(rate: number, sinrDb: number, bytes: number): number {
     return Math.exp(8 * bytes * this.logPerBit(rate, sinrDb));
+  }
+
+  /** The SINR from which a frame arrives more often than not. */
+  evenOddsDb(rate: number, bytes: number): number {
+    let [low, high] = [0, STEPS];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (8 * bytes * this.logPerBit(rate, dbAt(middle)) < -Math.LN2) low = middle + 1;
+      else high = middle;
+    }
+    return dbAt(low);
   }
 
   /** The rate that the firmware picks: the greatest rate × delivery ratio, or -1 under half of the lowest rate. */

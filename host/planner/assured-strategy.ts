@@ -1,6 +1,7 @@
 import { Limit } from "../../assembly/abi.js";
 import { ackRate, DATA_OVERHEAD_BYTES } from "../phy/airtime.js";
-import { allocateRates, assuredProblem, dcfFloors, type PairRates, speedsMbps } from "./assured.js";
+import { allocateRates, assuredProblem, type PairRates, speedsMbps } from "./assured.js";
+import { dcfFloors } from "./dcf-floors.js";
 import { downlinkFlowOf, type Network, pairIndex, uplinkFlowOf, withOperatorFloors } from "./network.js";
 import type { Observations } from "./observations.js";
 import type { Columns } from "./problem.js";
@@ -24,6 +25,12 @@ const PAIRED_UPLINK_PRIOR = 0.95;
 const REPAYMENT_EPOCHS = 10;
 /** The least share of the channel that the plan reckons with. */
 const LEAST_PART = 0.02;
+/** The estimate of 802.11's shares leaves out the head start that a captured frame's sender gets, and so runs low. */
+const MARGIN = 1.03;
+/** Of what 802.11 would carry. */
+const LEAST_TOTAL = 0.97;
+const QUICK_STEP = 0.05;
+const SLOW_STEP = 0.02;
 
 /** Plans by the delivery ratios that the AP has seen, and makes up for what a flow was owed and did not get. */
 class AssuredPlanner {
@@ -35,6 +42,9 @@ class AssuredPlanner {
   /** By flow: what the last plan owed it, and its arrears. */
   readonly #owed = new Float64Array(FLOWS);
   readonly #arrears = new Float64Array(FLOWS);
+  /** How much of each share's `lift` is granted, and how much of its `excess` is taken back. */
+  #lifted = 1;
+  #levelled = 0;
 
   constructor(
     private readonly solver: Solver,
@@ -42,7 +52,7 @@ class AssuredPlanner {
   ) {}
 
   plan(seen: Observations): EpochPlan {
-    const { timing, guarantee = 1 } = this.settings;
+    const { timing, delivery, guarantee = 1 } = this.settings;
     const network = observedNetwork(seen, this.settings, this.#network);
     const rates = network === this.#network && this.#rates ? this.#rates : allocateRates(network);
     this.#learn(seen);
@@ -50,7 +60,11 @@ class AssuredPlanner {
 
     const part = Math.max(1 - seen.othersShare, LEAST_PART);
     const multiple = guarantee === "max" ? 1 : guarantee;
-    const shares = dcfFloors(network, rates, timing, part).map((frames) => multiple * frames);
+    const { own, lift, excess } = dcfFloors(network, rates, timing, { part, snrDb: seen.snrDb, delivery });
+    const shares = own.map(
+      (frames, flow) =>
+        multiple * MARGIN * (frames + this.#lifted * lift[flow] - this.#levelled * excess[flow]),
+    );
     const floor = withOperatorFloors(network, shares);
     const raised = floor.map(
       (frames, flow) => frames && frames + Math.max(this.#arrears[flow], 0) / REPAYMENT_EPOCHS,
@@ -62,8 +76,20 @@ class AssuredPlanner {
     floor.forEach((frames, flow) => {
       this.#owed[flow] = Math.min(frames * solution.floorScale, seen.arrivals[flow]);
     });
+    const dcfBits = own.reduce((sum, frames, flow) => sum + 8 * frames * network.payloadBytes[flow], 0);
+    this.#balance(solution.bits < LEAST_TOTAL * dcfBits, solution.floorScale < 1);
     [this.#network, this.#rates, this.#columns] = [network, rates, problem.columns];
     return planOf(problem, solution, true);
+  }
+
+  /**
+   * Where the floors do not fit, clients that capture puts above the mean give that up first. But weak
+   * clients are not lifted so far that the cell would carry less than under 802.11.
+   */
+  #balance(carriesLess: boolean, overfull: boolean): void {
+    const within = (share: number): number => Math.min(Math.max(share, 0), 1);
+    this.#lifted = within(this.#lifted + (carriesLess ? -QUICK_STEP : SLOW_STEP));
+    this.#levelled = within(this.#levelled + (overfull && !carriesLess ? QUICK_STEP : -SLOW_STEP));
   }
 
   #learn(seen: Observations): void {

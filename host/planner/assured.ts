@@ -1,5 +1,4 @@
 import { ackRate, airtimeUs, CONTROL_BYTES, DATA_OVERHEAD_BYTES, type Timing } from "../phy/airtime.js";
-import { type DcfFlow, dcfShares } from "./dcf-share.js";
 import { demandPerEpoch, downlinkFlowOf, type Network, pairIndex, uplinkFlowOf } from "./network.js";
 import { allocateColumns, type Columns, type Problem } from "./problem.js";
 
@@ -72,39 +71,6 @@ export class RoundTimes {
     const acksUs = inTurn ? downlinkAckUs + sifsUs + uplinkAckUs : Math.max(downlinkAckUs, uplinkAckUs);
     return this.#headerUs + pilotUs + slotUs + dataUs + sifsUs + acksUs;
   }
-}
-
-/** Under DCF the AP divides one station's share among all downlinks. None is promised less than this part of an uplink's. */
-const LEAST_DOWNLINK_PART = 0.05;
-
-/** Each reachable flow's share under 802.11, in frames per epoch, when the cell has `part` of the channel's time. */
-export function dcfFloors(network: Network, rates: PairRates, timing: Timing, part = 1): Float64Array {
-  const times = new RoundTimes(timing);
-  const speeds = speedsMbps(timing);
-  const flowOf = (flow: number, rate: number, mbps: number): DcfFlow => ({
-    demandFps: mbps > 0 && network.payloadBytes[flow] > 0 ? network.demandFps[flow] / part : 0,
-    dataUs: times.dataUs(Math.max(rate, 0), network.payloadBytes[flow]),
-    ackUs: times.ackUs[Math.max(rate, 0)],
-    delivery: Math.min(mbps / speeds[Math.max(rate, 0)], 1),
-  });
-  const downlinks: DcfFlow[] = [];
-  const uplinks: DcfFlow[] = [];
-  for (let client = 1; client <= network.clients; client++) {
-    const alone = pairIndex(network, client, 0);
-    downlinks.push(flowOf(downlinkFlowOf(client), rates.downlink[alone], network.downlinkMbps[alone]));
-    uplinks.push(flowOf(uplinkFlowOf(client), rates.uplink[client], network.uplinkMbps[client]));
-  }
-  const { downlinkFps, uplinkFps } = dcfShares(downlinks, uplinks, timing);
-  const leastFps = LEAST_DOWNLINK_PART * downlinkFps.reduce((sum, fps) => sum + fps, 0);
-  const floor = new Float64Array(2 * network.clients);
-  const perEpoch = (part * network.epochUs) / 1e6;
-  for (let client = 1; client <= network.clients; client++) {
-    const [down, up] = [downlinkFlowOf(client), uplinkFlowOf(client)];
-    const downFps = Math.max(downlinkFps[client - 1], Math.min(leastFps, downlinks[client - 1].demandFps));
-    floor[down] = network.reachable[down] * downFps * perEpoch;
-    floor[up] = network.reachable[up] * uplinkFps[client - 1] * perEpoch;
-  }
-  return floor;
 }
 
 /** P_assign with each round's true airtime, and with frames counted when they are delivered. */

@@ -1,5 +1,6 @@
 import { TIMING_11A } from "../phy/airtime.js";
-import { assuredProblem, dcfFloors, inferRates } from "./assured.js";
+import { assuredProblem, inferRates } from "./assured.js";
+import { dcfFloors } from "./dcf-floors.js";
 import { type Network, withOperatorFloors } from "./network.js";
 import { paperProblem } from "./paper.js";
 import type { Problem } from "./problem.js";
@@ -9,7 +10,8 @@ type ProblemBuilder = (network: Network, guarantee: number | "max") => Problem;
 const assured: ProblemBuilder = (network, guarantee) => {
   const rates = inferRates(network, TIMING_11A);
   const multiple = guarantee === "max" ? 1 : guarantee;
-  const shares = dcfFloors(network, rates, TIMING_11A).map((frames) => multiple * frames);
+  const { own, lift } = dcfFloors(network, rates, TIMING_11A);
+  const shares = own.map((frames, flow) => multiple * (frames + lift[flow]));
   const problem = assuredProblem(network, rates, TIMING_11A, withOperatorFloors(network, shares));
   return { ...problem, floorScale: guarantee === "max" ? guarantee : 1 };
 };
