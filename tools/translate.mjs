@@ -65,7 +65,7 @@ function moduleBody(source, hash) {
   const setup = [
     ...(source.match(/^static void init_globals\(.*\n([\s\S]*?)^\}/m)?.[1].split("\n") ?? []),
     ...[...source.matchAll(/^ {2}LOAD_DATA\(instance->w2c_memory, (\w+), (\w+), (\d+)\)/gm)].map(
-      ([, address, data, size]) => `  memcpy(locate(instance, 0, ${address}, ${size}), ${data}, ${size});`,
+      ([, address, data, size]) => `  memcpy(&instance->memory[${address}], ${data}, ${size});`,
     ),
     ...(instantiate.match(/^ {2}w2c_mac_\w+\(instance\);/gm) ?? []),
   ];
@@ -108,7 +108,7 @@ ${abiConstants(abi)}
 /* Private, and different in each build of the firmware. */
 struct fdmac_node {
 ${globals.map(([, bits, name]) => `  uint${bits}_t ${name};\n`).join("")}\
-  uint8_t memory[65536] __attribute__((aligned(8)));
+  uint8_t memory[65536 + 64] __attribute__((aligned(8)));
 };
 
 #endif

@@ -8,7 +8,7 @@ CORTEX_M4_CC ?= arm-none-eabi-gcc
 
 COMMON := -std=c11 -I. -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wstrict-prototypes -Wundef
 SOURCES := $(FDMAC_SOURCES) $(FDMAC_LINK_SOURCES)
-HEADERS := $(wildcard *.h *.inc) Makefile
+HEADERS := $(wildcard *.h *.inc) Makefile fdmac.mk
 OBJECTS := $(SOURCES:./%.c=$(OUT)/native/%.o)
 
 .PHONY: native armv7 cortex-m4
@@ -34,7 +34,8 @@ $(OUT)/native/fdmac-node: posix/main.c $(OUT)/native/libfdmac.a
 # Static, so that it runs on any root file system, and under qemu-arm without one.
 $(OUT)/armv7/fdmac-node: posix/main.c $(SOURCES) $(HEADERS)
 	@mkdir -p $(@D)
-	$(ARMV7_CC) $(COMMON) $(CPPFLAGS) $(CFLAGS) -mcpu=cortex-a9 -mfpu=vfpv3-d16 -static $(filter %.c,$^) -o $@
+	$(ARMV7_CC) $(COMMON) $(CPPFLAGS) $(CFLAGS) $(FDMAC_GCC_CFLAGS) -mcpu=cortex-a9 -static \
+	  $(filter %.c,$^) -o $@
 
 M4 = $(CORTEX_M4_CC) $(COMMON) $(CPPFLAGS) $(CFLAGS) -mcpu=cortex-m4 -mthumb -ffunction-sections -fdata-sections
 M4_LINK = -nostartfiles --specs=nano.specs -T cortex-m4/image.ld -Wl,--gc-sections $(filter %.c %.o,$^) -o $@
@@ -43,7 +44,7 @@ M4_IMAGE := $(OUT)/cortex-m4/fdmac.o $(FDMAC_LINK_SOURCES) \
 
 $(OUT)/cortex-m4/fdmac.o: fdmac.c $(HEADERS)
 	@mkdir -p $(@D)
-	$(M4) -c $< -o $@
+	$(M4) $(FDMAC_GCC_CFLAGS) -c $< -o $@
 
 $(OUT)/cortex-m4/fdmac-node.elf: $(M4_IMAGE) cortex-m4/mps2_uart.c
 	$(M4) $(M4_LINK)

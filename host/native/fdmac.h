@@ -83,10 +83,10 @@ int32_t fdmac_select_rate(fdmac_node *node, int32_t sinr_q8);
 int32_t fdmac_airtime_us(fdmac_node *node, int32_t rate, int32_t frame_bytes);
 
 /*
- * Traps. As in WebAssembly, the firmware cannot reach outside its node or divide by zero. An attempt
- * means that the node's memory was overwritten, or that the firmware has a fault, and it runs the
- * processor's undefined instruction. To do something else, compile fdmac.c with -DFDMAC_TRAP=name and
- * define `void name(void)`, which must not return.
+ * Faults. Even with its memory overwritten, the firmware cannot reach outside its node: an address wraps
+ * within the page. Compile fdmac.c with -DFDMAC_CHECK_BOUNDS to trap there, as WebAssembly does, at the
+ * cost of slower calls. A division by zero always traps. A trap runs the processor's undefined
+ * instruction, or with -DFDMAC_TRAP=name your `void name(void)`, which must not return.
  */
 
 #ifdef __cplusplus

@@ -3,3 +3,5 @@
 FDMAC_DIR := $(patsubst %/,%,$(dir $(lastword $(MAKEFILE_LIST))))
 FDMAC_SOURCES := $(FDMAC_DIR)/fdmac.c
 FDMAC_LINK_SOURCES := $(addprefix $(FDMAC_DIR)/fdmac_,frame.c record.c link.c trace.c)
+# For fdmac.c under GCC with -O2: moving work ahead of the branch that needs it lengthens the deadline paths.
+FDMAC_GCC_CFLAGS := -finline-limit=600 -fno-tree-pre -fno-code-hoisting -fno-schedule-insns

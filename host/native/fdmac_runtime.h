@@ -1,6 +1,6 @@
 /*
  * What wasm2c's functions need, in place of its own runtime. The memory is one page inside the node, so
- * the check of a constant address costs nothing, and any other is one comparison with a constant.
+ * a constant address costs nothing to confine, and any other is cut to 16 bits.
  */
 #ifndef FDMAC_RUNTIME_H
 #define FDMAC_RUNTIME_H
@@ -28,26 +28,31 @@ __attribute__((noreturn)) void FDMAC_TRAP(void);
 #define FDMAC_TRAP __builtin_trap
 #endif
 
+#define PAGE_BYTES 65536u
 #define INLINE static inline __attribute__((always_inline, unused))
 #define REQUIRE(condition) (__builtin_expect(!(condition), 0) ? FDMAC_TRAP() : (void)0)
 #define UNREACHABLE FDMAC_TRAP()
 
 INLINE u8 *locate(fdmac_node *node, u32 base, u32 offset, u32 size) {
-  REQUIRE(offset <= sizeof node->memory - size && base <= sizeof node->memory - size - offset);
-  return &node->memory[base + offset];
+#ifdef FDMAC_CHECK_BOUNDS
+  REQUIRE((u64)base + offset + size <= PAGE_BYTES);
+#endif
+  /* A field's offset ends in the guard at worst, so all fields of a record share one cut address. */
+  if (offset <= sizeof node->memory - PAGE_BYTES - size) return &node->memory[base % PAGE_BYTES + offset];
+  return &node->memory[(base + offset) % PAGE_BYTES];
 }
 
-#define LOAD(name, stored, value)                                      \
-  INLINE value name(fdmac_node *node, u32 base, u32 offset) {          \
-    stored result;                                                     \
-    __builtin_memcpy(&result, locate(node, base, offset, sizeof result), sizeof result); \
-    return (value)result;                                              \
+#define LOAD(name, stored, value)                                             \
+  INLINE value name(fdmac_node *node, u32 base, u32 offset) {                 \
+    stored x;                                                                 \
+    __builtin_memcpy(&x, locate(node, base, offset, sizeof x), sizeof x);     \
+    return (value)x;                                                          \
   }
 
-#define STORE(name, stored, value)                                     \
-  INLINE void name(fdmac_node *node, u32 base, u32 offset, value x) {  \
-    stored narrow = (stored)x;                                         \
-    __builtin_memcpy(locate(node, base, offset, sizeof narrow), &narrow, sizeof narrow); \
+#define STORE(name, stored, value)                                            \
+  INLINE void name(fdmac_node *node, u32 base, u32 offset, value wide) {      \
+    const stored x = (stored)wide;                                            \
+    __builtin_memcpy(locate(node, base, offset, sizeof x), &x, sizeof x);     \
   }
 
 /* The operations that both integer widths have. */

@@ -35,7 +35,7 @@ static void check_command(state *s, const fdmac_command *command, const uint32_t
   const int32_t type = command->type, *args = command->args;
   CHECK(type >= FDMAC_COMMAND_TRANSMIT && type <= FDMAC_COMMAND_COUNTERS);
   CHECK(command->length <= FDMAC_LIMIT_COMMAND_BYTES);
-  CHECK(command->address <= sizeof s->node.memory - command->length);
+  CHECK(command->address <= 65536 - command->length);
   if (type == FDMAC_COMMAND_TRANSMIT || type == FDMAC_COMMAND_TONE || type == FDMAC_COMMAND_PILOT) {
     CHECK(args[2] <= s->max_power_q8);
     CHECK(args[1] >= 0 && args[1] < (type == FDMAC_COMMAND_TONE ? FDMAC_LIMIT_SUBCHANNELS : FDMAC_LIMIT_RATES));
