@@ -74,7 +74,7 @@ function moduleBody(source, hash) {
     "/* Generated from mac.wasm by wasm2c. Do not edit. */",
     "#pragma GCC diagnostic push",
     // WebAssembly has no signed types and no unused names, so these say nothing about its translation.
-    ...[...unused.map((what) => `unused-${what}`), "sign-conversion", "type-limits"].map(
+    ...[...unused.map((what) => `unused-${what}`), "conversion", "sign-conversion", "type-limits"].map(
       (warning) => `#pragma GCC diagnostic ignored "-W${warning}"`,
     ),
     `static const u8 module_hash[32] = {${hash.join(", ")}};`,

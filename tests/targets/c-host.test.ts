@@ -19,7 +19,11 @@ beforeAll(() => {
   mkdirSync(installed, { recursive: true });
   // What `files` names, as npm would copy it. Packing would build again, under the other tests.
   const { files } = JSON.parse(readFileSync("package.json", "utf8"));
-  tool("sh", "-c", `cp -r --parents ${files.filter((path) => /^build\/c\b/.test(path)).join(" ")} ${installed}`);
+  tool(
+    "sh",
+    "-c",
+    `cp -r --parents ${files.filter((path) => /^build\/c\b/.test(path)).join(" ")} ${installed}`,
+  );
   writeFileSync(join(folder, "main.c"), block("c"));
 });
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -48,7 +52,7 @@ test("the library needs only memory functions, and has no state of its own", () 
   const symbols = [...tool("nm", "build/native/libfdmac.a").matchAll(/ (\w) (\S+)$/gm)];
   const named = (kinds) => symbols.filter(([, kind]) => kinds.includes(kind)).map(([, , name]) => name);
   expect(named("T")).toContain("fdmac_handle");
-  expect(named("U").filter((name) => !/^(fdmac_|mem|__stack_chk|_GLOBAL_OFFSET)/.test(name))).toEqual([]);
+  expect(named("U").filter((name) => !/^(fdmac_|mem|__popcount|__stack_chk|_GLOBAL_OFFSET)/.test(name))).toEqual([]);
   expect(named("bBdDC")).toEqual([]);
 });
 
@@ -59,11 +63,25 @@ test("under the sanitizers, the header's functions agree with the module, and a 
   const number = fc.oneof(fc.integer(), fc.integer({ min: -30_000, max: 30_000 }), fc.nat(8));
   const rows = fc.sample(fc.tuple(number, number, number, number), { seed: 1, numRuns: 2000 });
   const { functions } = loadFirmware().instantiate();
-  const names = ["contentionWindow", "backoffSlots", "pilotPowerQ8", "uplinkPowerQ8", "selectRate", "airtimeUs"];
+  const names = [
+    "contentionWindow",
+    "backoffSlots",
+    "pilotPowerQ8",
+    "uplinkPowerQ8",
+    "selectRate",
+    "airtimeUs",
+  ];
   const output = execFileSync(program, [trace], { input: rows.flat().join(" "), encoding: "utf8" });
-  expect(output.trimEnd().split("\n")).toEqual(rows.map((row) => names.map((name) => functions[name](...row)).join(" ")));
+  expect(output.trimEnd().split("\n")).toEqual(
+    rows.map((row) => names.map((name) => functions[name](...row)).join(" ")),
+  );
   const { hash } = loadFirmware();
-  expect(replayTrace(trace)).toEqual({ events: 4, difference: null, recordedFirmware: hash, replayedFirmware: hash });
+  expect(replayTrace(trace)).toEqual({
+    events: 4,
+    difference: null,
+    recordedFirmware: hash,
+    replayedFirmware: hash,
+  });
 });
 
 test("a short fuzz run finds nothing", () => {

@@ -15,7 +15,13 @@ export const DEVICES = {
   m4Semihosting: `exec:${QEMU_M4} -semihosting -icount shift=10 -kernel build/cortex-m4/fdmac-node-semihosting.elf`,
 };
 
-export const SANITIZE = ["-g", "-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-DFDMAC_CHECK_BOUNDS"];
+export const SANITIZE = [
+  "-g",
+  "-O1",
+  "-fsanitize=address,undefined",
+  "-fno-sanitize-recover=all",
+  "-DFDMAC_CHECK_BOUNDS",
+];
 
 /** Returns its standard output. Throws if it fails, or so much as warns. */
 export function tool(command: string, ...args: string[]): string {

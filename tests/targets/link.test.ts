@@ -78,7 +78,9 @@ test("large frames get through a noisy line by being repeated", async () => {
 test("a serial port that is unplugged is reported", async () => {
   const { spec, line } = await serialLine();
   const onProgress = (done) => done > 0 && line.kill();
-  await expect(run({ clients: 3 }, { devices: { 0: spec }, onProgress })).rejects.toThrow(/node 0 .* unplugged/);
+  await expect(run({ clients: 3 }, { devices: { 0: spec }, onProgress })).rejects.toThrow(
+    /node 0 .* unplugged/,
+  );
 });
 
 test.each([
@@ -123,10 +125,14 @@ test("a test's network runs a node on a device", async () => {
 
 test("a device that answers an event which its twin does not is reported at that event", () => {
   const twin = loadFirmware().instantiate();
-  const mute = { ...twin, handle: (type, ...rest) => (type === EventType.ReadCounters ? 0 : twin.handle(type, ...rest)) };
+  const mute = {
+    ...twin,
+    handle: (type, ...rest) => (type === EventType.ReadCounters ? 0 : twin.handle(type, ...rest)),
+  };
   const device = new Device(DEVICES.sanitized, { firmware: [loadFirmware().hash], node: 0 });
   const node = new DeviceNode(device, mute);
-  for (const type of [EventType.Configure, EventType.ReadCounters, EventType.Pilot]) node.handle(type, 0, 0, 0, 0, 0, 0);
+  for (const type of [EventType.Configure, EventType.ReadCounters, EventType.Pilot])
+    node.handle(type, 0, 0, 0, 0, 0, 0);
   expect(() => node.flush()).toThrow(/event 2, .*\n.*ReadCounters\n.*no command\n.*Counters/);
   device.close();
 });
@@ -155,7 +161,10 @@ test("the device runs a request once, in order, and not at all if it is malforme
   expect(enqueued).toBe(1);
 });
 
-test.each([["--bogus"], ["--listen"], ["--listen", "70000"], ["--baud", "9600"], ["--serial", "x", "--baud", "7"]])(
-  "fdmac-node %s is bad input",
-  (...args) => expect(spawnSync(NODE, args, { input: "" }).status).toBe(2),
-);
+test.each([
+  ["--bogus"],
+  ["--listen"],
+  ["--listen", "70000"],
+  ["--baud", "9600"],
+  ["--serial", "x", "--baud", "7"],
+])("fdmac-node %s is bad input", (...args) => expect(spawnSync(NODE, args, { input: "" }).status).toBe(2));

@@ -16,16 +16,20 @@ const deviceTimeoutSeconds = 60;
 
 beforeAll(async () => {
   buildDevices();
-  for (const [traceNode, trace] of traces.entries()) await run({ clients: 8, seconds: 26 }, { trace, traceNode });
+  for (const [traceNode, trace] of traces.entries())
+    await run({ clients: 8, seconds: 60 }, { trace, traceNode });
 });
 afterAll(() => rmSync(folder, { recursive: true }));
 
-test.each(targets("native", "sanitized", "armv7", "m4Uart"))("a run has the same digest on %s", async (_, spec) => {
-  const scenario = { clients: 4, warmupSeconds: 0.1, seconds: 0.2 };
-  const result = await run(scenario, { devices: { 0: spec, 2: spec }, deviceTimeoutSeconds });
-  expect(result.throughputMbps.total).toBeGreaterThan(5);
-  expect(result).toEqual(await run(scenario));
-});
+test.each(targets("native", "sanitized", "armv7", "m4Uart"))(
+  "a run has the same digest on %s",
+  async (_, spec) => {
+    const scenario = { clients: 4, warmupSeconds: 0.1, seconds: 0.2 };
+    const result = await run(scenario, { devices: { 0: spec, 2: spec }, deviceTimeoutSeconds });
+    expect(result.throughputMbps.total).toBeGreaterThan(5);
+    expect(result).toEqual(await run(scenario));
+  },
+);
 
 test.each(targets("native", "sanitized", "armv7", "m4Uart"))("%s conforms", async (_, spec) => {
   const { passed, cases } = await conform(spec, { deviceTimeoutSeconds });
@@ -54,7 +58,9 @@ test("a port with one constant changed is caught, although its hash is right", a
   const device = built(sources);
   expect((await conform(device)).passed).toBe(false);
   expect(replayTrace(traces[0], { device }).difference).not.toBeNull();
-  await expect(run({ clients: 2 }, { devices: { 1: device } })).rejects.toThrow(/node 1 .* differs from the firmware/);
+  await expect(run({ clients: 2 }, { devices: { 1: device } })).rejects.toThrow(
+    /node 1 .* differs from the firmware/,
+  );
 });
 
 test("a device with another firmware is refused in the handshake", async () => {
