@@ -52,7 +52,9 @@ test("the library needs only memory functions, and has no state of its own", () 
   const symbols = [...tool("nm", "build/native/libfdmac.a").matchAll(/ (\w) (\S+)$/gm)];
   const named = (kinds) => symbols.filter(([, kind]) => kinds.includes(kind)).map(([, , name]) => name);
   expect(named("T")).toContain("fdmac_handle");
-  expect(named("U").filter((name) => !/^(fdmac_|mem|__popcount|__stack_chk|_GLOBAL_OFFSET)/.test(name))).toEqual([]);
+  expect(
+    named("U").filter((name) => !/^(fdmac_|mem|__popcount|__stack_chk|_GLOBAL_OFFSET)/.test(name)),
+  ).toEqual([]);
   expect(named("bBdDC")).toEqual([]);
 });
 
