@@ -9,9 +9,15 @@ import { Signal, transmit } from "../mac/radio";
 import * as clients from "./clients";
 import * as plan from "./plan";
 
+const REPEATS: i32 = 2;
+const UNANSWERED_ROUNDS: i32 = 8;
+
 export let planVersion: i32 = 0;
 /** The length of a beacon that waits for the channel, or 0. */
 export let waitingBytes: i32 = 0;
+let beaconBytes: i32 = 0;
+let repeats: i32 = 0;
+let unanswered: i32 = 0;
 let epoch: i32 = 0;
 let startedAt: i64 = 0;
 let observeAt: i64 = 0;
@@ -21,6 +27,8 @@ export function reset(): void {
   // A client that outlives the AP's restart is then unlikely to take its old plan for the new one.
   planVersion = below(256);
   waitingBytes = 0;
+  repeats = 0;
+  unanswered = 0;
   epoch = 0;
   startedAt = now;
   observeAt = NEVER;
@@ -58,7 +66,9 @@ export function prepare(): bool {
   store<i16>(CELL_BODY, clients.duplexNoiseQ8, CellField.DuplexNoise);
   store<i16>(CELL_BODY, clients.iciThresholdQ8, CellField.IciThreshold);
   store<i16>(CELL_BODY, clients.betaQ8, CellField.Beta);
-  waitingBytes = writeBeacon(epoch, clients.PRESENT, plan.ENTRIES, plan.entryBytes);
+  beaconBytes = writeBeacon(epoch, clients.PRESENT, plan.ENTRIES, plan.entryBytes);
+  waitingBytes = beaconBytes;
+  repeats = plan.busy ? REPEATS : 0;
   return true;
 }
 
@@ -67,7 +77,19 @@ export function send(at: i64): void {
   transmit(Signal.Beacon, at, 0, settings.maxPowerQ8, BEACON, waitingBytes);
 }
 
+/**
+ * Clients that missed a new plan stay silent for the whole epoch. So if the first rounds that offer
+ * a turn all go unanswered, the beacon is sent again.
+ */
+export function onTurnOffered(taken: bool): void {
+  if (taken) repeats = 0;
+  if (repeats === 0 || ++unanswered < UNANSWERED_ROUNDS) return;
+  repeats--;
+  waitingBytes = beaconBytes;
+}
+
 export function onSent(): void {
   waitingBytes = 0;
+  unanswered = 0;
   count(Counter.Beacons);
 }

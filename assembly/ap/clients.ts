@@ -6,12 +6,12 @@ import * as settings from "../core/settings";
 import { payloadAt, sender } from "../frames/classify";
 import { REPORT } from "../frames/data";
 import { age, queueOf } from "../mac/queues";
-import { addPowers, NO_SIGNAL, track } from "../phy/decibel";
+import { addPowers, NO_SIGNAL } from "../phy/decibel";
+import { Level } from "../phy/level";
 
+/** Its level is what the AP receives when the client sends at full power. */
 @unmanaged
-export class Client {
-  /** What the AP receives when the client sends at full power. */
-  levelQ8: i32;
+export class Client extends Level {
   /** The client's full power plus its noise. */
   betaLimitQ8: i16;
   /** Downlink attempts that failed since it was last heard. */
@@ -54,7 +54,7 @@ export function reset(): void {
   iciThresholdQ8 = settings.read(Setting.IciThresholdQ8);
   duplexNoiseQ8 = addPowers(settings.noiseQ8, settings.maxPowerQ8 - settings.read(Setting.CancellationQ8));
   for (let id = 1; id < 256; id++) {
-    clientOf(id).levelQ8 = NO_SIGNAL;
+    clientOf(id).forget();
     clientOf(id).betaLimitQ8 = <i16>betaQ8;
   }
 }
@@ -65,21 +65,24 @@ export function snrAt(client: Client, levelQ8: i32): i32 {
 }
 
 export function downlinkSnr(id: i32): i32 {
-  return snrAt(clientOf(id), clientOf(id).levelQ8);
+  return snrAt(clientOf(id), clientOf(id).q8);
+}
+
+function alive(client: Client): void {
+  client.misses = 0;
+  client.silentEpochs = 0;
 }
 
 /** A signal that the client sent at full power. */
 export function heard(id: i32, levelQ8: i32): void {
-  const client = clientOf(id);
-  client.levelQ8 = track(client.levelQ8, levelQ8);
-  client.misses = 0;
-  client.silentEpochs = 0;
+  clientOf(id).track(levelQ8);
+  alive(clientOf(id));
 }
 
 /** A pilot names no sender, so it shows the channel but not that the client is there. */
 export function heardPilot(id: i32, levelQ8: i32): void {
   const client = clientOf(id);
-  client.levelQ8 = track(client.levelQ8, levelQ8 + max(<i32>client.betaLimitQ8 - betaQ8, 0));
+  client.track(levelQ8 + max(<i32>client.betaLimitQ8 - betaQ8, 0));
 }
 
 export function askedForPilot(id: i32): void {
@@ -99,8 +102,9 @@ export function heardUplink(levelQ8: i32, fullPower: bool): void {
     client.betaLimitQ8 = load<i16>(INPUT + REPORT, ReportField.BetaLimit);
     emit(CommandType.Report, sender, 0, 0, 0, 0, INPUT + REPORT, payloadAt - REPORT);
   }
-  // Under power control, the level is only a lower bound.
-  heard(sender, fullPower ? levelQ8 : max(client.levelQ8, levelQ8));
+  // Under power control the level is only a lower bound, which serves when there is no other.
+  if (fullPower || client.q8 === NO_SIGNAL) client.track(levelQ8);
+  alive(client);
   client.uplinkSilence = 0;
   add(PRESENT, sender);
   highest = max(highest, sender);
@@ -145,11 +149,7 @@ export function observe(epoch: i32, othersUs: i32): void {
     store<u8>(record, has(PRESENT, id), ClientField.Present);
     store<u8>(record, clientOf(id).uplinkSilence, ClientField.UplinkSilence);
     store<i16>(record, clamp(downlinkSnr(id), -0x8000, 0x7fff), ClientField.DownlinkSnr);
-    store<i16>(
-      record,
-      clamp(clientOf(id).levelQ8 - settings.noiseQ8, -0x8000, 0x7fff),
-      ClientField.UplinkSnr,
-    );
+    store<i16>(record, clamp(clientOf(id).q8 - settings.noiseQ8, -0x8000, 0x7fff), ClientField.UplinkSnr);
     store<u16>(record, queue.length, ClientField.Backlog);
     store<u16>(record, queue.arrivals, ClientField.Arrivals);
     store<u16>(record, queue.meanBytes, ClientField.MeanBytes);

@@ -81,7 +81,7 @@ export function settleDownlink(acknowledged: bool, levelQ8: i32): bool {
 function planAck(levelQ8: i32, powerControlled: bool): void {
   if (powerControlled) {
     const toUplink = selectRate(clients.snrAt(clients.clientOf(sender), levelQ8) - clients.iciThresholdQ8);
-    const fromDownlink = selectRate(clients.clientOf(downlinkClient).levelQ8 - clients.duplexNoiseQ8);
+    const fromDownlink = selectRate(clients.clientOf(downlinkClient).q8 - clients.duplexNoiseQ8);
     if (toUplink >= 0 && fromDownlink >= basicRate(downlinkRate) && downlinkAckAt >= owedAt) {
       owedRate = basicRate(min(owedRate, toUplink));
       owedAt = downlinkAckAt;

@@ -11,6 +11,7 @@ import * as radio from "../mac/radio";
 import { airtime } from "../phy/airtime";
 import { dataRate, UNUSABLE } from "../phy/rate";
 import * as agenda from "./agenda";
+import * as beacons from "./beacons";
 import * as clients from "./clients";
 import * as exchange from "./exchange";
 import * as plan from "./plan";
@@ -165,6 +166,7 @@ export function close(): void {
   phase = Phase.Idle;
   const turn = uplinkAt === 0 ? -1 : <i32>(uplinkAt - pauseAt) / agenda.turnLengthUs;
   if (turn >= 0) countUplink(turn);
+  if (agenda.kind !== RoundKind.Open && agenda.turns > 0) beacons.onTurnOffered(turn >= 0);
   agenda.end(turn, uplinkFrom !== 0, overlapped);
   tones.charge(<i32>min<i64>(now - beganAt, settings.epochUs) + settings.difsUs);
 }

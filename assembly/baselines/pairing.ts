@@ -65,7 +65,7 @@ function bestPair(): i32 {
   let most = 0;
   for (let uplink = 1; uplink <= clients.highest; uplink++) {
     const client = clients.clientOf(uplink);
-    const up = dataRate(client.levelQ8 - clients.duplexNoiseQ8);
+    const up = dataRate(client.q8 - clients.duplexNoiseQ8);
     if (!isFree(uplink) || up === UNUSABLE || <i32>client.uplinkSilence > ACTIVE_EPOCHS) continue;
     for (let downlink = 1; downlink <= clients.highest; downlink++) {
       const down = downlinkRate(downlink, uplink);

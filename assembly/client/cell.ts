@@ -5,7 +5,7 @@ import { clamp, clear, has } from "../core/memory";
 import * as settings from "../core/settings";
 import { bodyLength, CellField, checkBeacon, Element, ENTRY_BYTES, nextElement } from "../frames/beacon";
 import { contentionWindow } from "../mac/backoff";
-import { NO_SIGNAL, track } from "../phy/decibel";
+import { Level } from "../phy/level";
 import { interferenceBudget } from "../phy/power";
 import { dataRate, selectRate, UNUSABLE } from "../phy/rate";
 
@@ -15,6 +15,7 @@ const NO_PLAN: i32 = -1;
 
 /** For each row: 0 if the client is not in it; else its window, or its position and the candidates above 16 bits. */
 const PLACES: usize = memory.data(1024, 4);
+const AP_LEVEL: Level = changetype<Level>(memory.data(offsetof<Level>(), 4));
 
 export let joined: bool = false;
 /** The AP has heard from this client. */
@@ -25,7 +26,6 @@ export let ordered: bool = false;
 export let betaQ8: i32 = 0;
 export let budgetQ8: i32 = 0;
 let version: i32 = NO_PLAN;
-let levelQ8: i32 = 0;
 let apPowerQ8: i32 = 0;
 let apNoiseQ8: i32 = 0;
 let apDuplexNoiseQ8: i32 = 0;
@@ -36,7 +36,7 @@ export function reset(): void {
   known = false;
   planned = false;
   version = NO_PLAN;
-  levelQ8 = NO_SIGNAL;
+  AP_LEVEL.forget();
   silentEpochs = 0;
 }
 
@@ -46,7 +46,7 @@ export function age(): void {
 
 /** The AP sends all its frames at full power. */
 export function heardAp(sampleQ8: i32): void {
-  levelQ8 = track(levelQ8, sampleQ8);
+  AP_LEVEL.track(sampleQ8);
 }
 
 export function acknowledged(): void {
@@ -54,12 +54,12 @@ export function acknowledged(): void {
 }
 
 export function aloneRate(): i32 {
-  return joined ? dataRate(settings.maxPowerQ8 + levelQ8 - apPowerQ8 - apNoiseQ8) : UNUSABLE;
+  return joined ? dataRate(settings.maxPowerQ8 + AP_LEVEL.q8 - apPowerQ8 - apNoiseQ8) : UNUSABLE;
 }
 
 /** The paper's uplink rate, after power control and self-interference. */
 export function pairedRate(powerQ8: i32): i32 {
-  const best = selectRate(powerQ8 + levelQ8 - apPowerQ8 - apDuplexNoiseQ8);
+  const best = selectRate(powerQ8 + AP_LEVEL.q8 - apPowerQ8 - apDuplexNoiseQ8);
   if (settings.fixedRate < 0) return best;
   return best >= settings.fixedRate ? settings.fixedRate : UNUSABLE;
 }

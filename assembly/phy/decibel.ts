@@ -44,9 +44,3 @@ export function addPowers(aQ8: i32, bQ8: i32): i32 {
 export function toleratedInterference(deltaQ8: i32): i32 {
   return deltaQ8 + toDb(ONE - ratioBelow(deltaQ8));
 }
-
-/** Follows a measured level: small changes are taken for noise, and large ones for a new channel. */
-export function track(estimateQ8: i32, sampleQ8: i32): i32 {
-  const change = sampleQ8 - estimateQ8;
-  return abs(change) > 4 * 256 ? sampleQ8 : estimateQ8 + change / 4;
-}

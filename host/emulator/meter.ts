@@ -1,4 +1,5 @@
 import { Limit } from "../../assembly/abi.js";
+import type { Timing } from "../phy/airtime.js";
 import { readPlan } from "./frames.js";
 import { Kind, type Signal } from "./signal.js";
 import type { Site } from "./topology.js";
@@ -24,12 +25,13 @@ export class Meter {
   transmissions = 0;
   collisions = 0;
   readonly airtimeUs = { fullDuplex: 0, halfDuplex: 0, collided: 0 };
-  /** By cell: the time for which its data was on the air. */
+  /** By cell: the time for which it held the channel, with the gap before each of its frames up to DIFS. */
   readonly cellUs = new Float64Array(Limit.Cells);
   /** The time before data frames in which neither data nor an ACK was sent, and how often it ended. */
   gapUs = 0;
   gaps = 0;
   #lastEndUs = 0;
+  readonly #heldUntilUs = new Float64Array(Limit.Cells);
   readonly #coveredUs = new Float64Array(Limit.Cells);
   readonly #plans: PlanInForce[] = Array.from({ length: Limit.Cells }, () => ({
     keys: [],
@@ -42,11 +44,12 @@ export class Meter {
   constructor(
     private readonly sites: readonly Site[],
     private readonly warmupUs: number,
-    private readonly senseUs: number,
+    private readonly timing: Timing,
   ) {}
 
   onStart(signal: Signal): void {
     if (signal.muted) return;
+    if (signal.kind !== Kind.Tone) this.#hold(this.sites[signal.from].cell, signal);
     if (signal.kind === Kind.Beacon) this.#onBeacon(signal);
     if (signal.kind !== Kind.Data && signal.kind !== Kind.Ack) return;
     if (signal.kind === Kind.Data && signal.startUs > this.#lastEndUs && signal.startUs > this.warmupUs) {
@@ -73,7 +76,6 @@ export class Meter {
     }
     const us = signal.endUs - Math.max(beganUs, this.#coveredUs[site.cell]);
     this.#coveredUs[site.cell] = signal.endUs;
-    this.cellUs[site.cell] += us;
     if (site.legacy) return;
 
     this.transmissions++;
@@ -115,7 +117,9 @@ export class Meter {
   #joins(downlink: Signal, uplink: Signal): boolean {
     const ownCell = downlink.kind === Kind.Data && uplink.to === downlink.from;
     return (
-      ownCell && downlink.startUs > uplink.startUs + this.senseUs && this.sites[downlink.from].local === 0
+      ownCell &&
+      downlink.startUs > uplink.startUs + this.timing.senseUs &&
+      this.sites[downlink.from].local === 0
     );
   }
 
@@ -128,6 +132,17 @@ export class Meter {
       plan.keys.push(pairKey(downlink, uplink));
       plan.weights.push(weight);
     });
+  }
+
+  #hold(cell: number, { startUs, endUs }: Signal): void {
+    const fromUs = Math.max(
+      startUs - this.timing.sifsUs - 2 * this.timing.slotUs,
+      this.#heldUntilUs[cell],
+      this.warmupUs,
+    );
+    if (endUs <= fromUs) return;
+    this.cellUs[cell] += endUs - fromUs;
+    this.#heldUntilUs[cell] = endUs;
   }
 
   /** A plan counts by the exchanges that ran under it. */

@@ -52,7 +52,7 @@ export interface RunResult {
   airtime: { fullDuplex: number; halfDuplex: number; collided: number };
   contentionUs: number;
   planner: PlannerTally | null;
-  /** `airtime` is the share of all time for which the cell's data was on the air. */
+  /** `airtime` is the share of all time for which the cell held the channel. */
   aps: { id: number; x: number; y: number; mbps: number; airtime: number }[];
   clients: ClientResult[];
   legacyStations: ClientResult[];

@@ -2,7 +2,14 @@ import { Limit } from "../../assembly/abi.js";
 import { ackRate, DATA_OVERHEAD_BYTES } from "../phy/airtime.js";
 import { allocateRates, assuredProblem, type PairRates, speedsMbps } from "./assured.js";
 import { dcfFloors } from "./dcf-floors.js";
-import { downlinkFlowOf, type Network, pairIndex, uplinkFlowOf, withOperatorFloors } from "./network.js";
+import {
+  clientOf,
+  downlinkFlowOf,
+  type Network,
+  pairIndex,
+  uplinkFlowOf,
+  withOperatorFloors,
+} from "./network.js";
 import type { Observations } from "./observations.js";
 import type { Columns } from "./problem.js";
 import type { Solver } from "./solver.js";
@@ -28,9 +35,19 @@ const LEAST_PART = 0.02;
 /** The estimate of 802.11's shares leaves out the head start that a captured frame's sender gets, and so runs low. */
 const MARGIN = 1.03;
 /** Of what 802.11 would carry. */
-const LEAST_TOTAL = 0.97;
-const QUICK_STEP = 0.05;
-const SLOW_STEP = 0.02;
+const LEAST_TOTAL = 0.9;
+/** In standard deviations of an epoch's arrivals. */
+const RESERVE = 3;
+const LIFT_STEP = 0.04;
+/** The weight of the newest epoch in smoothed SNRs and rates. */
+const SMOOTHING = 1 / 4;
+/** In the smoothing, an unusable pair counts as this rate. */
+const NO_RATE = -3;
+/** A client that the AP has never heard has an SNR under this. */
+const UNHEARD_DB = -50;
+
+const smooth = (mean: number, sample: number): number =>
+  Number.isNaN(mean) ? sample : mean + (sample - mean) * SMOOTHING;
 
 /** Plans by the delivery ratios that the AP has seen, and makes up for what a flow was owed and did not get. */
 class AssuredPlanner {
@@ -42,9 +59,11 @@ class AssuredPlanner {
   /** By flow: what the last plan owed it, and its arrears. */
   readonly #owed = new Float64Array(FLOWS);
   readonly #arrears = new Float64Array(FLOWS);
-  /** How much of each share's `lift` is granted, and how much of its `excess` is taken back. */
+  /** How much of each share's `lift` is granted. */
   #lifted = 1;
-  #levelled = 0;
+  /** Smoothed, because a plan lasts longer than a fade: SNR by flow, and reported rates by 256 × downlink + uplink. */
+  readonly #snrDb = new Float64Array(FLOWS).fill(-Infinity);
+  readonly #pairRate = new Float32Array(256 * 256).fill(Number.NaN);
 
   constructor(
     private readonly solver: Solver,
@@ -53,47 +72,47 @@ class AssuredPlanner {
 
   plan(seen: Observations): EpochPlan {
     const { timing, delivery, guarantee = 1 } = this.settings;
-    const network = observedNetwork(seen, this.settings, this.#network);
-    const rates = network === this.#network && this.#rates ? this.#rates : allocateRates(network);
     this.#learn(seen);
+    const network = observedNetwork(seen, this.settings, this.#network, this.#snrDb);
+    const rates = network === this.#network && this.#rates ? this.#rates : allocateRates(network);
     this.#fillRates(network, rates, seen);
 
     const part = Math.max(1 - seen.othersShare, LEAST_PART);
     const multiple = guarantee === "max" ? 1 : guarantee;
-    const { own, lift, excess } = dcfFloors(network, rates, timing, { part, snrDb: seen.snrDb, delivery });
-    const shares = own.map(
-      (frames, flow) =>
-        multiple * MARGIN * (frames + this.#lifted * lift[flow] - this.#levelled * excess[flow]),
-    );
+    const { own, lift } = dcfFloors(network, rates, timing, { part, snrDb: this.#snrDb, delivery });
+    const shares = own.map((frames, flow) => multiple * MARGIN * (frames + this.#lifted * lift[flow]));
     const floor = withOperatorFloors(network, shares);
     const raised = floor.map(
       (frames, flow) => frames && frames + Math.max(this.#arrears[flow], 0) / REPAYMENT_EPOCHS,
     );
     const problem = assuredProblem(network, rates, timing, raised, this.#columns);
+    problem.demand.forEach((frames, flow) => {
+      // Beyond its floor, a flow is planned so that a few frames stay queued. Else chance leaves its turns empty.
+      const reserve = RESERVE * Math.sqrt(seen.arrivals[flow]);
+      const sure = seen.arrivals[flow] + (seen.backlog[flow] - reserve) / 2;
+      problem.demand[flow] = Math.min(frames, Math.max(sure, raised[flow], frames / 2));
+    });
     problem.epochUs *= part;
     problem.floorScale = guarantee === "max" ? guarantee : 1;
     const solution = this.solver.solve(problem);
     floor.forEach((frames, flow) => {
       this.#owed[flow] = Math.min(frames * solution.floorScale, seen.arrivals[flow]);
     });
-    const dcfBits = own.reduce((sum, frames, flow) => sum + 8 * frames * network.payloadBytes[flow], 0);
-    this.#balance(solution.bits < LEAST_TOTAL * dcfBits, solution.floorScale < 1);
+    // Weak clients are not lifted so far that the cell would carry less than under 802.11.
+    const dcfBits = own.reduce(
+      (sum, frames, flow) => sum + 8 * (frames + lift[flow]) * seen.payloadBytes[flow],
+      0,
+    );
+    const step = solution.bits < LEAST_TOTAL * dcfBits ? -LIFT_STEP : LIFT_STEP / 2;
+    this.#lifted = Math.min(Math.max(this.#lifted + step, 0), 1);
     [this.#network, this.#rates, this.#columns] = [network, rates, problem.columns];
     return planOf(problem, solution, true);
   }
 
-  /**
-   * Where the floors do not fit, clients that capture puts above the mean give that up first. But weak
-   * clients are not lifted so far that the cell would carry less than under 802.11.
-   */
-  #balance(carriesLess: boolean, overfull: boolean): void {
-    const within = (share: number): number => Math.min(Math.max(share, 0), 1);
-    this.#lifted = within(this.#lifted + (carriesLess ? -QUICK_STEP : SLOW_STEP));
-    this.#levelled = within(this.#levelled + (overfull && !carriesLess ? QUICK_STEP : -SLOW_STEP));
-  }
-
   #learn(seen: Observations): void {
     for (let flow = 0; flow < 2 * seen.clients; flow++) {
+      const mean = seen.present[clientOf(flow)] ? this.#snrDb[flow] : -Infinity;
+      this.#snrDb[flow] = smooth(mean > UNHEARD_DB ? mean : Number.NaN, seen.snrDb[flow]);
       let delivered = 0;
       for (let at = 2 * flow; at < 2 * flow + 2; at++) {
         this.#attempts[at] = this.#attempts[at] * MEMORY + seen.attempts[at];
@@ -127,14 +146,21 @@ class AssuredPlanner {
     for (let client = 1; client <= network.clients; client++) {
       const [down, up] = [downlinkFlowOf(client), uplinkFlowOf(client)];
       const row = pairIndex(network, client, 0);
-      [rates.uplink[client], network.uplinkMbps[client]] = link(up, 0, seen.snrDb[up]);
-      [rates.downlink[row], network.downlinkMbps[row]] = link(down, 0, seen.snrDb[down]);
-      const [downRate, downMbps] = link(down, 1, seen.snrDb[down] - seen.iciThresholdDb);
+      [rates.uplink[client], network.uplinkMbps[client]] = link(up, 0, this.#snrDb[up]);
+      [rates.downlink[row], network.downlinkMbps[row]] = link(down, 0, this.#snrDb[down]);
+      const [downRate, downMbps] = link(down, 1, this.#snrDb[down] - seen.iciThresholdDb);
       // As the AP decides it: this client's ACK must get through the AP's own.
-      const ackSinrDb = seen.snrDb[up] - seen.noiseRiseDb;
+      const ackSinrDb = this.#snrDb[up] - seen.noiseRiseDb;
       const drowned = settings.delivery.bestRate(ackSinrDb) < ackRate(Math.max(downRate, 0), settings.timing);
       for (let uplink = 1; uplink <= network.clients; uplink++) {
-        const upRate = seen.pairRate[client * 256 + uplink];
+        const at = client * 256 + uplink;
+        if (seen.pairRate[at] >= 0 || this.#pairRate[at] > NO_RATE) {
+          this.#pairRate[at] = smooth(
+            this.#pairRate[at],
+            seen.pairRate[at] < 0 ? NO_RATE : seen.pairRate[at],
+          );
+        }
+        const upRate = this.#pairRate[at] > -0.5 ? Math.round(this.#pairRate[at]) : -1;
         rates.downlink[row + uplink] = downRate;
         rates.uplink[row + uplink] = upRate;
         rates.acksInTurn[row + uplink] = Number(drowned || upRate === 0);

@@ -43,12 +43,10 @@ function waterLevel(caps: number[], total: number): number {
 
 /** By flow, in frames per epoch. */
 export interface Shares {
-  /** What a reachable flow gets under 802.11. */
+  /** What a reachable flow gets under 802.11, but for what capture gives a client above the mean. */
   own: Float64Array;
   /** What brings a client that 802.11 leaves under the mean up to it: on its downlink first, which can ride on another's uplink. */
   lift: Float64Array;
-  /** The part of `own` by which a client lies above the mean. */
-  excess: Float64Array;
 }
 
 export function dcfFloors(network: Network, rates: PairRates, timing: Timing, cell?: CellDetail): Shares {
@@ -83,7 +81,7 @@ export function dcfFloors(network: Network, rates: PairRates, timing: Timing, ce
     owed.reduce((sum, k) => sum + uplinkFps[k], 0),
   );
   const leastFps = LEAST_DOWNLINK_PART * downlinkFps.reduce((sum, fps) => sum + fps, 0);
-  const [own, lift, excess] = [0, 1, 2].map(() => new Float64Array(2 * network.clients));
+  const [own, lift] = [0, 1].map(() => new Float64Array(2 * network.clients));
   for (let k = 0; k < network.clients; k++) {
     const [down, up] = [downlinkFlowOf(k + 1), uplinkFlowOf(k + 1)];
     const perEpoch = (part * network.epochUs) / 1e6;
@@ -91,12 +89,11 @@ export function dcfFloors(network: Network, rates: PairRates, timing: Timing, ce
     const downFps = Math.min(Math.max(downlinkFps[k], leastFps), downlinks[k].demandFps);
     const liftedFps = Math.min(Math.max(downlinkFps[k] + lackFps, downFps), downlinks[k].demandFps);
     own[down] = downFps * perEpoch;
-    own[up] = uplinkFps[k] * perEpoch;
+    own[up] = Math.min(uplinkFps[k], meanFps) * perEpoch;
     lift[down] = (liftedFps - downFps) * perEpoch;
     lift[up] = Math.max(lackFps - (liftedFps - downlinkFps[k]), 0) * perEpoch;
-    excess[up] = Math.max(uplinkFps[k] - meanFps, 0) * perEpoch;
   }
   const inReach = (frames: Float64Array): Float64Array =>
     frames.map((count, flow) => count * network.reachable[flow]);
-  return { own: inReach(own), lift: inReach(lift), excess: inReach(excess) };
+  return { own: inReach(own), lift: inReach(lift) };
 }

@@ -40,13 +40,18 @@ export function rateAt({ delivery, fixedRate }: PlannerSettings, sinrDb: number)
 }
 
 /** The flows as observed, in `reuse` if that has the right size. The caller fills in the pairs. */
-export function observedNetwork(seen: Observations, settings: PlannerSettings, reuse?: Network): Network {
+export function observedNetwork(
+  seen: Observations,
+  settings: PlannerSettings,
+  reuse?: Network,
+  snrDb = seen.snrDb,
+): Network {
   const fits = reuse?.clients === seen.clients && reuse.epochUs === seen.epochUs;
   const network = fits ? reuse : allocateNetwork(seen.clients, seen.epochUs);
   for (let flow = 0; flow < 2 * seen.clients; flow++) {
     network.demandFps[flow] = (seen.demand[flow] * 1e6) / seen.epochUs;
     network.payloadBytes[flow] = seen.payloadBytes[flow];
-    network.reachable[flow] = Number(settings.delivery.isReachable(seen.snrDb[flow] + ROUNDING_DB));
+    network.reachable[flow] = Number(settings.delivery.isReachable(snrDb[flow] + ROUNDING_DB));
   }
   for (const { id, downlinkFps, uplinkFps } of settings.floors ?? []) {
     if (id > seen.clients) continue;
