@@ -2,6 +2,7 @@ import { Limit } from "../../assembly/abi.js";
 import { ackRate, DATA_OVERHEAD_BYTES } from "../phy/airtime.js";
 import { allocateRates, assuredProblem, type PairRates, speedsMbps } from "./assured.js";
 import { dcfFloors } from "./dcf-floors.js";
+import { Fallback } from "./fallback.js";
 import {
   clientOf,
   downlinkFlowOf,
@@ -34,11 +35,10 @@ const REPAYMENT_EPOCHS = 10;
 const LEAST_PART = 0.02;
 /** The estimate of 802.11's shares leaves out the head start that a captured frame's sender gets, and so runs low. */
 const MARGIN = 1.03;
-/** Of what 802.11 would carry. */
-const LEAST_TOTAL = 0.9;
+/** A plan that needs this much of the epoch is limited by airtime, not by demand. */
+const FULL = 0.99;
 /** In standard deviations of an epoch's arrivals. */
 const RESERVE = 3;
-const LIFT_STEP = 0.04;
 /** The weight of the newest epoch in smoothed SNRs and rates. */
 const SMOOTHING = 1 / 4;
 /** In the smoothing, an unusable pair counts as this rate. */
@@ -59,8 +59,7 @@ class AssuredPlanner {
   /** By flow: what the last plan owed it, and its arrears. */
   readonly #owed = new Float64Array(FLOWS);
   readonly #arrears = new Float64Array(FLOWS);
-  /** How much of each share's `lift` is granted. */
-  #lifted = 1;
+  readonly #fallback = new Fallback();
   /** Smoothed, because a plan lasts longer than a fade: SNR by flow, and reported rates by 256 × downlink + uplink. */
   readonly #snrDb = new Float64Array(FLOWS).fill(-Infinity);
   readonly #pairRate = new Float32Array(256 * 256).fill(Number.NaN);
@@ -72,7 +71,7 @@ class AssuredPlanner {
 
   plan(seen: Observations): EpochPlan {
     const { timing, delivery, guarantee = 1 } = this.settings;
-    this.#learn(seen);
+    const deliveredBytes = this.#learn(seen);
     const network = observedNetwork(seen, this.settings, this.#network, this.#snrDb);
     const rates = network === this.#network && this.#rates ? this.#rates : allocateRates(network);
     this.#fillRates(network, rates, seen);
@@ -80,7 +79,7 @@ class AssuredPlanner {
     const part = Math.max(1 - seen.othersShare, LEAST_PART);
     const multiple = guarantee === "max" ? 1 : guarantee;
     const { own, lift } = dcfFloors(network, rates, timing, { part, snrDb: this.#snrDb, delivery });
-    const shares = own.map((frames, flow) => multiple * MARGIN * (frames + this.#lifted * lift[flow]));
+    const shares = own.map((frames, flow) => multiple * MARGIN * this.#fallback.floor(frames, lift[flow]));
     const floor = withOperatorFloors(network, shares);
     const raised = floor.map(
       (frames, flow) => frames && frames + Math.max(this.#arrears[flow], 0) / REPAYMENT_EPOCHS,
@@ -98,21 +97,22 @@ class AssuredPlanner {
     floor.forEach((frames, flow) => {
       this.#owed[flow] = Math.min(frames * solution.floorScale, seen.arrivals[flow]);
     });
-    // Weak clients are not lifted so far that the cell would carry less than under 802.11.
-    const dcfBits = own.reduce(
-      (sum, frames, flow) => sum + 8 * (frames + lift[flow]) * seen.payloadBytes[flow],
+    const dcfBytes = own.reduce(
+      (sum, frames, flow) => sum + (frames + lift[flow]) * seen.payloadBytes[flow],
       0,
     );
-    const step = solution.bits < LEAST_TOTAL * dcfBits ? -LIFT_STEP : LIFT_STEP / 2;
-    this.#lifted = Math.min(Math.max(this.#lifted + step, 0), 1);
+    this.#fallback.onEpoch(solution.usedUs >= FULL * problem.epochUs ? deliveredBytes / dcfBytes : Infinity);
     [this.#network, this.#rates, this.#columns] = [network, rates, problem.columns];
     return planOf(problem, solution, true);
   }
 
-  #learn(seen: Observations): void {
+  /** Returns the payload that the last epoch delivered. */
+  #learn(seen: Observations): number {
+    let bytes = 0;
     for (let flow = 0; flow < 2 * seen.clients; flow++) {
       const mean = seen.present[clientOf(flow)] ? this.#snrDb[flow] : -Infinity;
       this.#snrDb[flow] = smooth(mean > UNHEARD_DB ? mean : Number.NaN, seen.snrDb[flow]);
+      if (mean > UNHEARD_DB) this.#fallback.onLevel(seen.snrDb[flow] - mean);
       let delivered = 0;
       for (let at = 2 * flow; at < 2 * flow + 2; at++) {
         this.#attempts[at] = this.#attempts[at] * MEMORY + seen.attempts[at];
@@ -123,7 +123,9 @@ class AssuredPlanner {
       const owed = this.#owed[flow];
       const arrears = seen.backlog[flow] > 0 ? this.#arrears[flow] + owed - delivered : 0;
       this.#arrears[flow] = Math.min(Math.max(arrears, -owed - 2), REPAYMENT_EPOCHS * owed);
+      bytes += delivered * seen.payloadBytes[flow];
     }
+    return bytes;
   }
 
   #delivery(flow: number, paired: number, prior: number): number {
