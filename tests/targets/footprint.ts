@@ -18,7 +18,7 @@ export const instructions = (ns: number): number => Math.round(ns / INSTRUCTION_
 
 const CLIENTS = 255;
 
-export const CROWDS: Workload[] = [true, false].flatMap((ordered) => [
+const CROWDS: Workload[] = [true, false].flatMap((ordered) => [
   {
     name: "backlogged",
     scenario: { clients: CLIENTS, seconds: 3, radio: { areaMeters: 40 }, mac: { queueFrames: 4 } },
@@ -39,17 +39,39 @@ export const CROWDS: Workload[] = [true, false].flatMap((ordered) => [
     nodes: [0, 1, 2, 128, CLIENTS],
     hooks: densestPlans(CLIENTS, ordered),
   },
+  {
+    name: "fading and hidden clients, whose frames are soon dropped",
+    scenario: {
+      clients: CLIENTS,
+      seconds: 3,
+      traffic: { downlinkFps: 5, uplinkFps: 5, payloadBytes: [1, 2304] },
+      radio: { carrierSenseDbm: -82, coherenceMs: 50 },
+      mac: { attempts: 1 },
+    },
+    nodes: [0, 1, 3, 7, CLIENTS],
+    hooks: densestPlans(CLIENTS, ordered),
+  },
 ]);
 
-/** Runs the crowds and the conformance set on the image. `onCall` sees each call with its count. */
-export async function countInstructions(onCall?: (call: Call, count: number) => void): Promise<CallTime[]> {
+const RIVALS: Workload = {
+  name: "three cells and legacy stations",
+  scenario: {
+    scheme: "paper",
+    clients: 40,
+    aps: 3,
+    seconds: 3,
+    legacy: { stations: 2, uplinkFps: 100 },
+    faults: { frameLoss: 0.1 },
+    mac: { attempts: 1 },
+  },
+  nodes: [0, 1, 3, 7],
+};
+
+/** Runs these networks and the conformance set on the image. */
+export async function countInstructions(): Promise<CallTime[]> {
   const times = new CallTimes();
-  const onTimed = (call: Call, ns: number): void => {
-    times.add(call, ns);
-    onCall?.(call, instructions(ns));
-  };
   const play = (calls: Call[]): void => {
-    const device = new Device(DEVICES.m4Semihosting, { firmware: [loadFirmware().hash], onTimed });
+    const device = new Device(DEVICES.m4Semihosting, { firmware: [loadFirmware().hash], onTimed: times.add });
     try {
       const { difference } = compare(calls, device);
       if (difference) throw new Error(`The image differs at ${formatDifference(difference)}`);
@@ -58,6 +80,6 @@ export async function countInstructions(onCall?: (call: Call, count: number) => 
     }
   };
   play((await conformanceCases()).flatMap(({ calls }) => calls));
-  for (const crowd of CROWDS) for (const calls of await recordWorkload(crowd)) play(calls);
+  for (const load of [...CROWDS, RIVALS]) for (const calls of await recordWorkload(load)) play(calls);
   return times.list();
 }
