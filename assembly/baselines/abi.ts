@@ -13,3 +13,8 @@ export enum Mode {
 export const LISTEN_SENDER = 4;
 /** Frame control, Duration and two addresses. */
 export const SENDER_BYTES = 16;
+
+/** A `Listen` flag: `CarrierIdle` may come late, so that the gap before an ACK causes no events. */
+export const LISTEN_LATE = 8;
+/** A command. atUs: the transmission that was last cancelled is pending again. */
+export const RESUME_COMMAND = 64;

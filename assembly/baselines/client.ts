@@ -4,7 +4,7 @@ import * as cell from "../client/cell";
 import * as report from "../client/report";
 import * as uplink from "../client/uplink";
 import { now } from "../core/clock";
-import { INPUT } from "../core/commands";
+import { emit, INPUT } from "../core/commands";
 import * as settings from "../core/settings";
 import { classify, FrameClass } from "../frames/classify";
 import { rowOf, turnsOf } from "../frames/round";
@@ -14,9 +14,11 @@ import { ackAirtime } from "../phy/airtime";
 import { addPowers } from "../phy/decibel";
 import { pilotPower } from "../phy/power";
 import { dataRate, UNUSABLE } from "../phy/rate";
-import { Mode } from "./abi";
+import { LISTEN_LATE, Mode, RESUME_COMMAND } from "./abi";
 import * as dcf from "./dcf";
 
+/** The carrier has stopped the backoff, and nothing else has happened since. */
+let frozen: bool = false;
 let epochAt: i64 = 0;
 let soundedClient: i32 = 0;
 let soundedSnrQ8: i32 = 0;
@@ -71,7 +73,7 @@ function proceed(): void {
     else if (now < dcf.ackTimeout) radio.wakeBy(dcf.ackTimeout);
   }
   uplink.compose(dcf.mode !== Mode.HalfDuplex);
-  carrier.listen(uplink.ready ? Listen.Carrier : 0);
+  carrier.listen(uplink.ready ? Listen.Carrier | LISTEN_LATE : 0);
   if (carrier.busy || !uplink.ready || uplink.isUnderWay() || radio.sending !== radio.Signal.None) return;
   const alone = cell.aloneRate();
   if (alone === UNUSABLE) return;
@@ -81,17 +83,23 @@ function proceed(): void {
 
 export function onBusy(): void {
   carrier.onBusy();
-  if (radio.cancel(radio.Signal.Data)) carrier.freezeBackoff();
+  frozen = radio.cancel(radio.Signal.Data);
+  if (frozen) carrier.freezeBackoff();
 }
 
 export function onIdle(idleUs: i32, durationField: i32, failed: i32): void {
   if (downlinkPending && uplink.awaitsAck) awaitAck();
   downlinkPending = false;
   dcf.onIdle(idleUs, durationField, failed);
-  proceed();
+  if (frozen) {
+    frozen = false;
+    radio.claim(radio.Signal.Data, carrier.resumeBackoff(dcf.extraUs), <i32>(radio.endAt - radio.startAt));
+    emit(RESUME_COMMAND, <i32>radio.startAt);
+  } else proceed();
 }
 
 export function handle(type: i32, a: i32, b: i32, c: i32, length: i32): void {
+  frozen = false;
   switch (type) {
     case EventType.Configure:
       uplink.reset();

@@ -31,7 +31,7 @@ export function startAckTimeout(laterUs: i32): void {
 /** A frame that began in time may still be the ACK, so the verdict waits for its end. */
 export function ackIsLost(): bool {
   if (now < ackTimeout || carrier.busy) return false;
-  carrier.reserve(now);
+  carrier.reserve(ackTimeout);
   return true;
 }
 

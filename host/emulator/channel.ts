@@ -13,7 +13,7 @@ const IDEAL_SNR_DB = 55;
 /** Between two independent draws, the interpolation below keeps a correlation of 0.5 for this part of the time. */
 const COHERENT_PART = 0.787;
 
-export const toRatio = (db: number): number => 10 ** (db / 10);
+export const toRatio = (db: number): number => Math.exp(db * (Math.LN10 / 10));
 export const toDb = (ratio: number): number => Math.log(ratio) * (10 / Math.LN10);
 
 /** One node's complex fading towards all others, at the two draws between which the present lies. */

@@ -1,11 +1,14 @@
 import { CommandType, EventType, Limit, Listen } from "../../assembly/abi.js";
 import { LISTEN_SENDER, SENDER_BYTES } from "../../assembly/baselines/abi.js";
 import { airtimeUs, type Timing } from "../phy/airtime.js";
+import type { Board } from "./board.js";
+import { CarrierSense } from "./carrier-sense.js";
 import { type Channel, toDb, toRatio } from "./channel.js";
-import { durationField, kindOf, receiverOf } from "./frames.js";
+import { Ether } from "./ether.js";
+import { kindOf, receiverOf } from "./frames.js";
 import { type Receiver, Reception } from "./receiver.js";
 import { Fault, GROUP, Kind, NOBODY, Signal } from "./signal.js";
-import { type Board, Carrier, type Station } from "./station.js";
+import type { Station } from "./station.js";
 
 export interface AirWatcher {
   /** May set the signal's packet and fault. */
@@ -13,21 +16,16 @@ export interface AirWatcher {
   onEnd(signal: Signal): void;
 }
 
-/** Ended signals that are remembered, for pilot measurements and for how long the channel has been idle. */
-const REMEMBERED = 8;
-
 /** The signals on the air, and the events that they cause at each radio. */
 export class Medium {
   nextUs = Infinity;
   /** The frame that a station is being handed. */
   arriving: Signal | undefined = undefined;
+  readonly carrier: CarrierSense;
   readonly #stations: Station[] = [];
   readonly #aps: Station[] = [];
   readonly #addresses = new Int16Array(Limit.Cells * 256).fill(NOBODY);
-  readonly #active: Signal[] = [];
-  readonly #ending: Signal[] = [];
-  readonly #ended: Signal[] = [];
-  #endedCount = 0;
+  readonly #air = new Ether();
   #lastPowerQ8 = 0;
   #lastPowerMw = 1;
 
@@ -37,7 +35,15 @@ export class Medium {
     private readonly receiver: Receiver,
     private readonly timing: Timing,
     private readonly watcher: AirWatcher,
-  ) {}
+  ) {
+    this.carrier = new CarrierSense(
+      board,
+      this.#air,
+      this.#stations,
+      receiver,
+      timing.sifsUs + timing.senseUs,
+    );
+  }
 
   /** In the order of their ids. */
   attach(station: Station): void {
@@ -70,11 +76,7 @@ export class Medium {
       signal.endUs = nowUs + station.pendingDetail;
     }
     signal.nextUs = nowUs + this.timing.senseUs;
-    for (const other of this.#active) {
-      other.overlaps.push(signal);
-      signal.overlaps.push(other);
-    }
-    this.#active.push(signal);
+    this.#air.start(signal);
     this.nextUs = Math.min(this.nextUs, signal.nextUs);
     station.onAir = signal;
     station.transmitUs = Infinity;
@@ -84,71 +86,36 @@ export class Medium {
   /** Does what is due at `nextUs`: ends first, then carriers that are sensed, then preambles. */
   advance(): void {
     const { nowUs } = this.board;
-    const active = this.#active;
-    const ending = this.#ending;
+    const { carrier } = this;
+    const { active } = this.#air;
     let kept = 0;
-    let newlySensed = false;
+    let anyEnded = false;
+    let anySensed = false;
     for (let k = 0; k < active.length; k++) {
       const signal = active[k];
-      if (signal.endUs === nowUs) ending.push(signal);
-      else {
-        active[kept++] = signal;
-        if (signal.nextUs === nowUs && !signal.sensed) {
-          signal.sensed = newlySensed = true;
-          signal.nextUs = this.#announceUs(signal);
-        }
+      if (signal.endUs === nowUs) {
+        if (!anyEnded) this.#air.forgetEnding();
+        anyEnded = true;
+        this.#air.end(signal);
+        continue;
+      }
+      active[kept++] = signal;
+      if (signal.nextUs === nowUs && !signal.sensed) {
+        signal.sensed = anySensed = true;
+        signal.nextUs = this.#announceUs(signal);
       }
     }
     while (active.length > kept) active.pop();
-    if (ending.length > 0) this.#end();
-    if (ending.length > 0 || newlySensed) this.#reportCarriers();
-    for (let signal = ending.pop(); signal; signal = ending.pop()) {
-      this.watcher.onEnd(signal);
-      // Else each signal would keep every earlier one alive.
-      while (signal.overlaps.length > 0) signal.overlaps.pop();
-    }
-    let nextUs = Infinity;
+    if (anyEnded) this.#end();
+    if (anySensed) carrier.onSensed();
+    if (carrier.lateUs === nowUs) carrier.reportLate();
+    let nextUs = carrier.lateUs;
     for (let k = 0; k < active.length; k++) {
       const signal = active[k];
       if (signal.nextUs === nowUs) this.#announce(signal);
-      if (signal.nextUs < nextUs) nextUs = signal.nextUs;
+      nextUs = Math.min(nextUs, signal.nextUs);
     }
     this.nextUs = nextUs;
-  }
-
-  /** Tells a station of the carrier, if that has changed. A half-duplex radio senses nothing while it sends. */
-  reportCarrier(station: Station): void {
-    const { id } = station;
-    const { receiver } = this;
-    if (station.onAir && !receiver.fullDuplex[id]) return;
-    const active = this.#active;
-    for (let k = 0; k < active.length; k++) {
-      if (!active[k].sensed || !receiver.senses(active[k], id)) continue;
-      if (station.carrier !== Carrier.Busy) {
-        station.carrier = Carrier.Busy;
-        station.tell(EventType.CarrierBusy, 0, 0, 0, 0, 0);
-      }
-      return;
-    }
-    if (station.carrier === Carrier.Idle) return;
-    const idleUs = station.carrier === Carrier.Unknown ? this.#idleUs(id) : 0;
-    station.carrier = Carrier.Idle;
-    let duration = 0;
-    let failed = 0;
-    const ending = this.#ending;
-    for (let k = 0; k < ending.length; k++) {
-      const signal = ending[k];
-      if (signal.kind <= Kind.Pilot) continue;
-      const reception =
-        signal.to === GROUP || signal.to === id
-          ? station.lastReception
-          : receiver.receive(signal, id, signal.endUs);
-      if (reception === Reception.Failed) failed = 1;
-      else if (reception === Reception.Good && signal.to !== id && signal.to !== GROUP) {
-        duration = durationField(signal.head);
-      }
-    }
-    station.tell(EventType.CarrierIdle, idleUs, duration, failed, 0, 0);
   }
 
   /** Answers a station's `MeasurePilot`. A correlator picks out pilots, and nothing else. */
@@ -157,7 +124,7 @@ export class Medium {
     station.pilotEndUs = Infinity;
     let energy = 0;
     for (let list = 0; list < 2 && !this.receiver.muted[id]; list++) {
-      for (const signal of list === 0 ? this.#ended : this.#active) {
+      for (const signal of list === 0 ? this.#air.recent : this.#air.active) {
         if (signal.kind !== Kind.Pilot || signal.muted || signal.fault !== Fault.None) continue;
         const sharedUs = Math.min(signal.endUs, pilotEndUs) - Math.max(signal.startUs, pilotStartUs);
         if (sharedUs > 0) energy += sharedUs * signal.powerMw * signal.gains.ratio[id];
@@ -171,21 +138,6 @@ export class Medium {
       0,
       0,
     );
-  }
-
-  #idleUs(node: number): number {
-    let sinceUs = 0;
-    for (const signal of this.#ended) {
-      if (signal.endUs > sinceUs && this.receiver.senses(signal, node)) sinceUs = signal.endUs;
-    }
-    return Math.min(this.board.nowUs - sinceUs, 2 ** 30) | 0;
-  }
-
-  #reportCarriers(): void {
-    const { listening } = this.board;
-    for (let id = 0; id < listening.length; id++) {
-      if (listening[id] & Listen.Carrier) this.reportCarrier(this.#stations[id]);
-    }
   }
 
   /** When the frame's start is to be announced, or its end if no radio listens for that. */
@@ -229,20 +181,20 @@ export class Medium {
   }
 
   #end(): void {
-    for (const signal of this.#ending) {
-      this.#stations[signal.from].onAir = undefined;
-      this.#ended[this.#endedCount] = signal;
-      this.#endedCount = (this.#endedCount + 1) % REMEMBERED;
-    }
-    for (const signal of this.#ending) {
-      const sender = this.#stations[signal.from];
+    const { ending } = this.#air;
+    const stations = this.#stations;
+    for (const signal of ending) stations[signal.from].onAir = undefined;
+    for (const signal of ending) {
+      const sender = stations[signal.from];
       if (sender.running) sender.tell(EventType.TransmitDone, this.#tonesHeard(signal), 0, 0, 0, 0);
     }
-    for (const signal of this.#ending) {
+    for (const signal of ending) {
       this.arriving = signal;
-      if (signal.to >= 0) this.#hand(signal, this.#stations[signal.to]);
-      else if (signal.to === GROUP) for (const station of this.#stations) this.#hand(signal, station);
+      if (signal.to >= 0) this.#hand(signal, stations[signal.to]);
+      else if (signal.to === GROUP) for (const station of stations) this.#hand(signal, station);
+      this.watcher.onEnd(signal);
     }
+    this.carrier.onEnded();
   }
 
   #tonesHeard(tone: Signal): number {

@@ -45,6 +45,11 @@ export class Receiver {
     this.#estimates = sites.map(({ key }) => new Random(streamKey(seed, Stream.Estimates, key)));
   }
 
+  /** Whether a signal that one listening node senses is sensed by all. */
+  get allSense(): boolean {
+    return this.#senseDbm === -Infinity;
+  }
+
   /** Below the threshold a signal only interferes, unless it is between a client and its AP and can be locked on to. */
   senses(signal: Signal, node: number): boolean {
     if (signal.from === node || signal.muted || this.muted[node]) return false;

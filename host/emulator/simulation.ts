@@ -7,6 +7,7 @@ import type { Strategy } from "../planner/strategy.js";
 import type { Scenario } from "../scenario/schema.js";
 import { Agenda } from "./agenda.js";
 import { Arrivals } from "./arrivals.js";
+import { Board } from "./board.js";
 import { Channel } from "./channel.js";
 import { Digest } from "./digest.js";
 import { Buffers, Flow } from "./flow.js";
@@ -18,7 +19,7 @@ import { Receiver } from "./receiver.js";
 import { RECIPES } from "./schemes.js";
 import { boot, type Setup, setUp } from "./setup.js";
 import { Fault, Kind, type Signal } from "./signal.js";
-import { Board, Station, type Surroundings } from "./station.js";
+import { Station, type Surroundings } from "./station.js";
 import { associate, placeNodes, type Site } from "./topology.js";
 
 /** Ways to look into a simulation, or to take over a part of it. */
@@ -97,26 +98,21 @@ export class Simulation implements Surroundings, AirWatcher {
 
   /** Runs everything up to and including `untilUs`. */
   runUntil(untilUs: number): void {
-    const { agenda } = this;
+    const { agenda, board } = this;
     const medium = this.#medium;
-    const { dueUs } = this.board;
+    const { dueUs } = board;
     for (;;) {
-      let nodeUs = Infinity;
-      let first = 0;
-      for (let id = 0; id < dueUs.length; id++) {
-        if (dueUs[id] < nodeUs) {
-          nodeUs = dueUs[id];
-          first = id;
-        }
-      }
+      const nodeUs = board.nextDueUs();
       const nowUs = Math.min(nodeUs, medium.nextUs, agenda.nextUs);
       if (nowUs > untilUs) break;
       this.#setTime(nowUs);
       // At one instant the air comes first, so that an ACK which ends at its timeout still counts.
       if (medium.nextUs === nowUs) medium.advance();
       else if (nodeUs !== nowUs) agenda.runNext();
+      else if (dueUs[0] === nowUs) this.#serve(this.stations[0]);
       else
-        for (let id = first; id < dueUs.length; id++) if (dueUs[id] === nowUs) this.#serve(this.stations[id]);
+        for (let id = board.first; id < dueUs.length; id++)
+          if (dueUs[id] === nowUs) this.#serve(this.stations[id]);
     }
     this.#setTime(untilUs);
   }
@@ -132,7 +128,7 @@ export class Simulation implements Surroundings, AirWatcher {
   }
 
   reportCarrier(station: Station): void {
-    this.#medium.reportCarrier(station);
+    this.#medium.carrier.report(station);
   }
 
   onCommand(station: Station, at: number): void {

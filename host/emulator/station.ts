@@ -1,23 +1,10 @@
 import { CommandType, EventType, Limit, Listen } from "../../assembly/abi.js";
+import { RESUME_COMMAND } from "../../assembly/baselines/abi.js";
 import { FirmwareError, type MacNode, readCommand } from "../firmware/node.js";
+import { type Board, Carrier } from "./board.js";
 import { Reception } from "./receiver.js";
 import { HeadBuffer, type Signal } from "./signal.js";
 import type { Site } from "./topology.js";
-
-/** What all stations share: the time, and a few values a node, in arrays that are quick to scan. */
-export class Board {
-  nowUs = 0;
-  /** `nowUs` as the firmware's 32-bit clock shows it. */
-  clockUs = 0;
-  /** When each node next transmits, wakes or ends a measurement. */
-  readonly dueUs: Float64Array;
-  readonly listening: Uint8Array;
-
-  constructor(nodes: number) {
-    this.dueUs = new Float64Array(nodes).fill(Infinity);
-    this.listening = new Uint8Array(nodes);
-  }
-}
 
 /** What lies round a station: the medium below it, and its user and planner above. */
 export interface Surroundings {
@@ -26,18 +13,10 @@ export interface Surroundings {
   onCommand(station: Station, at: number): void;
 }
 
-export enum Carrier {
-  Idle,
-  Busy,
-  Unknown,
-}
-
 /** A firmware instance and its radio's registers. It carries out commands, and decides nothing. */
 export class Station {
   readonly id: number;
   running = false;
-  /** What the firmware was last told. */
-  carrier = Carrier.Unknown;
   /** Of the last frame that was addressed to it. */
   lastReception = Reception.Missed;
   onAir: Signal | undefined = undefined;
@@ -93,6 +72,7 @@ export class Station {
     for (let k = 0, at = this.#commandsAt; k < count; k++, at += Limit.CommandWords) {
       const command = words[at];
       if (command === CommandType.Cancel) this.transmitUs = Infinity;
+      else if (command === RESUME_COMMAND) this.transmitUs = this.#timeOf(at);
       else if (command <= CommandType.Pilot) this.#schedule(at);
       else if (command === CommandType.Wake) this.wakeUs = this.#timeOf(at);
       else if (command === CommandType.MeasurePilot) {
@@ -106,7 +86,7 @@ export class Station {
     }
     this.refresh();
     if (asksCarrier) {
-      this.carrier = Carrier.Unknown;
+      board.carrier[this.id] = Carrier.Unknown;
       this.#surroundings.reportCarrier(this);
     }
   }
@@ -138,7 +118,7 @@ export class Station {
 
   /** After one of its times has changed. */
   refresh(): void {
-    this.#board.dueUs[this.id] = Math.min(this.transmitUs, this.wakeUs, this.pilotEndUs);
+    this.#board.setDue(this.id, Math.min(this.transmitUs, this.wakeUs, this.pilotEndUs));
   }
 
   halt(): void {

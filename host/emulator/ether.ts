@@ -1,0 +1,35 @@
+import type { Signal } from "./signal.js";
+
+const REMEMBERED = 8;
+
+/** The signals that are on the air, and those that have just left it. */
+export class Ether {
+  readonly active: Signal[] = [];
+  /** Those that ended last, all at one instant. */
+  readonly ending: Signal[] = [];
+  /** The last few that ended, in no order: for pilot measurements, and for how long the channel has been idle. */
+  readonly recent: Signal[] = [];
+  #next = 0;
+
+  start(signal: Signal): void {
+    for (const other of this.active) {
+      other.overlaps.push(signal);
+      signal.overlaps.push(other);
+    }
+    this.active.push(signal);
+  }
+
+  /** The caller takes it out of `active`. */
+  end(signal: Signal): void {
+    this.ending.push(signal);
+    this.recent[this.#next] = signal;
+    this.#next = (this.#next + 1) % REMEMBERED;
+  }
+
+  forgetEnding(): void {
+    for (let signal = this.ending.pop(); signal; signal = this.ending.pop()) {
+      // Else each signal would keep every earlier one alive.
+      while (signal.overlaps.length > 0) signal.overlaps.pop();
+    }
+  }
+}
