@@ -1,8 +1,10 @@
 import { cpus } from "node:os";
+import { assuredGain } from "./assured.js";
 import type { Benchmark } from "./benchmark.js";
+import { memory, scaling, speed } from "./emulator.js";
 import { plannerCold, plannerEpoch } from "./planner.js";
 
-const BENCHMARKS: Benchmark[] = [plannerEpoch, plannerCold];
+const BENCHMARKS: Benchmark[] = [plannerEpoch, plannerCold, speed, scaling, memory, assuredGain];
 
 const wanted = process.argv.slice(2);
 const chosen = BENCHMARKS.filter(

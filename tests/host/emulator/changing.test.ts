@@ -1,0 +1,134 @@
+import { describe, expect, test } from "vitest";
+import { run } from "../../../host/index.js";
+import { fps, gains, mbpsOf, sum, total } from "./cells.js";
+
+const ring = (count, x = 0) =>
+  Array.from({ length: count }, (_, k) => {
+    const metres = 12 + ((k * 7) % 30);
+    return { x: x + metres * Math.cos(k * 2.4), y: metres * Math.sin(k * 2.4) };
+  });
+const cell = { aps: [{ x: 0, y: 0 }], radio: { fading: "none" } };
+
+describe.each(["assured", "paper"])("%s", (scheme) => {
+  test.each([2.001, 2.05, 2.099])(
+    "a client that joins at %f s delivers within 300 ms",
+    async (startSeconds) => {
+      const result = await run({
+        ...cell,
+        scheme,
+        seconds: 0.5,
+        clients: [...ring(29), { x: 60, y: 0, startSeconds }],
+      });
+      expect(result.clients[29].uplink.firstDeliverySeconds - startSeconds).toSatisfy(
+        (wait) => wait > 0 && wait < 0.3,
+      );
+    },
+  );
+
+  test.each([1, 5])("client %i stops costing airtime within a second of vanishing", async (id) => {
+    const clients = ring(30).map((client, k) => (k + 1 === id ? { ...client, stopSeconds: 2 } : client));
+    let lastUs = 0;
+    const onTransmission = ({ kind, to, round, startUs }) => {
+      if ((kind === "data" && to === id) || round?.row === id) lastUs = startUs;
+    };
+    await run({ ...cell, scheme, clients, seconds: 2 }, { onTransmission });
+    expect(lastUs).toSatisfy((us) => us > 1e6 && us < 3e6);
+    const after = await run({ ...cell, scheme, clients, warmupSeconds: 3, seconds: 1 });
+    expect(after.pairs.filter(({ downlink, uplink }) => downlink === id || uplink === id)).toEqual([]);
+  });
+
+  test("a client is served again after a silence", async () => {
+    const clients = [{ x: 10, y: 0, silences: [{ startSeconds: 1, stopSeconds: 4 }] }, ...ring(9)];
+    const [back] = (await run({ ...cell, scheme, clients, warmupSeconds: 4.5, seconds: 1 })).clients;
+    expect(Math.min(back.downlink.mbps, back.uplink.mbps)).toBeGreaterThan(0);
+  });
+
+  test("bursts of mixed sizes arrive", async () => {
+    const traffic = fps(20, { model: "bursts", payloadBytes: [64, 576, 1500] });
+    const { clients } = await run({ ...cell, scheme, clients: ring(20), ...traffic });
+    const count = (key) => sum(clients.map(({ downlink, uplink }) => downlink[key] + uplink[key]));
+    expect(count("delivered") / count("offered")).toBeGreaterThan(0.97);
+  });
+
+  test.each([1, 2])("losing a tenth of the beacons costs little, seed %i", async (seed) => {
+    const lossy = await total({ scheme, seed, faults: { beaconLoss: 0.1 } });
+    expect(lossy / (await total({ scheme, seed }))).toBeGreaterThan(0.85);
+  });
+
+  test("two equal cells share the airtime", async () => {
+    const aps = [
+      { x: 0, y: 0 },
+      { x: 90, y: 0 },
+    ];
+    const result = await run({ ...cell, scheme, aps, clients: [...ring(15), ...ring(15, 90)], seconds: 5 });
+    const [first, second] = result.aps.map(({ airtime }) => airtime);
+    expect(Math.abs(first / second - 1)).toBeLessThan(0.1);
+    expect(first + second).toSatisfy((both) => both > 0.85 && both < 1.05);
+  });
+
+  test("a quiet cell is served promptly beside a saturated one", async () => {
+    const quiet = ring(5, 90).map((client) => ({ ...client, downlinkFps: 0, uplinkFps: 5 }));
+    const aps = [
+      { x: 0, y: 0 },
+      { x: 90, y: 0 },
+    ];
+    const { clients } = await run({ ...cell, scheme, aps, clients: [...quiet, ...ring(10)], seconds: 5 });
+    for (const { uplink } of clients.slice(0, 5))
+      expect(uplink.latencyMs.p50).toSatisfy((ms) => ms > 0 && ms < 20);
+  });
+
+  test.each([2, 30])("a legacy station keeps its throughput beside %i clients", async (clients) => {
+    const beside = (ap) => run({ scheme: ap, clients, seconds: 5, legacy: { stations: 1 } });
+    const [ours, halfDuplex] = [await beside(scheme), await beside("half-duplex")];
+    expect(mbpsOf(ours.legacyStations[0]) / mbpsOf(halfDuplex.legacyStations[0])).toBeGreaterThan(0.8);
+    expect(ours.throughputMbps.total).toBeGreaterThan(5);
+  });
+});
+
+describe("assured", () => {
+  test.each([1, 2, 3])("gives every client its share, and the cell more, seed %i", async (seed) => {
+    const [ours, halfDuplex] = [await run({ seed }), await run({ seed, scheme: "half-duplex" })];
+    expect(Math.min(...gains(ours, halfDuplex))).toBeGreaterThan(0.9);
+    expect(ours.throughputMbps.total / halfDuplex.throughputMbps.total).toBeGreaterThan(1.2);
+    expect(ours.collisionProbability).toBeLessThanOrEqual(0.01);
+    expect(ours.accessError).toBeLessThanOrEqual(0.03);
+  });
+
+  test("trades the total for the worst client as the guarantee rises", async () => {
+    const halfDuplex = await run({ seed: 5, seconds: 5, scheme: "half-duplex" });
+    const results = [];
+    for (const guarantee of [0.5, 1, "max"])
+      results.push(await run({ seed: 5, seconds: 5, planner: { guarantee } }));
+    const worst = results.map((result) => Math.min(...gains(result, halfDuplex)));
+    const totals = results.map(({ throughputMbps }) => throughputMbps.total);
+    expect([worst[0] > 0.45, worst[1] > worst[0] + 0.3, worst[2] > worst[1] + 0.1]).toEqual([
+      true,
+      true,
+      true,
+    ]);
+    expect(totals).toEqual(totals.toSorted((a, b) => b - a));
+  });
+
+  test.each([1, 2, 3])(
+    "follows its plan at 200 frames/s twice as closely as paper, seed %i",
+    async (seed) => {
+      const [ours, paper] = [
+        await run({ seed, ...fps(200) }),
+        await run({ seed, scheme: "paper", ...fps(200) }),
+      ];
+      expect(ours.collisionProbability).toBeLessThanOrEqual(0.01);
+      expect(ours.accessError).toBeLessThanOrEqual(paper.accessError / 2);
+    },
+  );
+
+  test.each([1, 4, 5])("at 2 frames/s has at most twice half duplex's latency, seed %i", async (seed) => {
+    const p99 = async (scheme) => (await run({ scheme, seed, seconds: 30, ...fps(2) })).latencyMs.p99;
+    expect(await p99("assured")).toBeLessThanOrEqual(2 * (await p99("half-duplex")));
+  });
+
+  test("hardly collides among hidden clients, where half duplex mostly does", async () => {
+    const hidden = { seconds: 3, radio: { carrierSenseDbm: -70 }, ...fps(100) };
+    expect((await run(hidden)).collisionProbability).toBeLessThan(0.01);
+    expect((await run({ ...hidden, scheme: "half-duplex" })).collisionProbability).toBeGreaterThan(0.6);
+  });
+});
