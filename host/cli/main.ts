@@ -7,6 +7,7 @@ import { registerConform } from "./conform.js";
 import { registerPlan } from "./plan.js";
 import { registerReplay } from "./replay.js";
 import { registerRun } from "./run.js";
+import { registerServePlanner } from "./serve-planner.js";
 
 /** Reports `error` and gives the exit status: 1 when the run failed, 2 for bad input. */
 function report(error: unknown): number {
@@ -29,6 +30,7 @@ registerRun(program);
 registerPlan(program);
 registerReplay(program);
 registerConform(program);
+registerServePlanner(program);
 
 process.stdout.on("error", (error) => process.exit(report(error) || process.exitCode));
 process.stderr.on("error", () => {});

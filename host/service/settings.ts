@@ -1,0 +1,57 @@
+// The planner's part of an AP's settings file, which names every `Setting` in camelCase.
+import { z } from "zod";
+import { EventType, Limit, Setting } from "../../assembly/abi.js";
+import { loadFirmware } from "../firmware/load.js";
+import { call } from "../firmware/node.js";
+import { encodeSettings } from "../firmware/settings.js";
+import { readDeliveryTable } from "../input/delivery-table.js";
+import { InputError } from "../input/errors.js";
+import { readJson } from "../input/json.js";
+import { validate } from "../input/validate.js";
+import { TIMING_11A, type Timing } from "../phy/airtime.js";
+import { nistModel, tableModel } from "../phy/delivery.js";
+import { speedsMbps } from "../planner/assured.js";
+import type { PlannerSettings } from "../planner/strategy.js";
+
+const NUMBERS = new Map(
+  Object.entries(Setting).flatMap(([name, number]): [string, Setting][] =>
+    typeof number === "number" && number !== Setting.Count
+      ? [[name[0].toLowerCase() + name.slice(1), number]]
+      : [],
+  ),
+);
+
+const schema = z
+  .strictObject({
+    ...Object.fromEntries([...NUMBERS.keys()].map((name) => [name, z.int32()])),
+    bitsPerSymbol: z.array(z.int32()).length(Limit.Rates),
+  })
+  .partial();
+
+type Values = Partial<Timing> & { fixedRate?: number };
+
+/** The firmware is the judge of ranges, and of what fits together. */
+function readValues(path: string): Values {
+  const values = validate(schema, readJson(path), path) as Record<string, number | number[]>;
+  const pairs = [...NUMBERS].flatMap(([name, number]) =>
+    [values[name] ?? []].flat().map((value, index): [Setting, number] => [number + index, value]),
+  );
+  const node = loadFirmware().instantiate();
+  if (call(node, { type: EventType.Configure, nowUs: 0, bytes: encodeSettings(pairs) }) < 0) {
+    throw new InputError(
+      `${path}: the firmware refuses these settings. One is out of range, or they do not fit together.`,
+    );
+  }
+  return values;
+}
+
+export function readPlannerSettings(settings?: string, pdrTable?: string): PlannerSettings {
+  const { fixedRate = -1, ...values } = settings === undefined ? {} : readValues(settings);
+  const timing = { ...TIMING_11A, ...values };
+  return {
+    timing,
+    delivery:
+      pdrTable === undefined ? nistModel() : tableModel(readDeliveryTable(pdrTable), speedsMbps(timing)),
+    fixedRate: fixedRate < 0 ? undefined : fixedRate,
+  };
+}
