@@ -1,0 +1,70 @@
+"""Settings and delivery tables, as the firmware's events carry them."""
+import csv
+import json
+import re
+import struct
+from pathlib import Path
+from typing import Mapping, Sequence, Union
+
+import numpy as np
+
+from .native import LIMIT, SETTING
+
+Settings = Mapping[str, Union[int, Sequence[int]]]
+
+TABLE_HEADINGS = ["snr_db", "6", "9", "12", "18", "24", "36", "48", "54"]
+_NUMBERS = {
+    re.sub("_(.)", lambda found: found[1].upper(), name.lower()): number
+    for name, number in SETTING.items() if name != "COUNT"
+}
+
+
+def to_q8(db: float) -> int:
+    """Minus infinity, the level of silence, becomes the ABI's "no signal"."""
+    return round(min(max(db * 256, -LIMIT["LEVEL_Q8"]), LIMIT["LEVEL_Q8"]))
+
+
+def read_settings(path: str) -> Settings:
+    try:
+        settings = json.loads(Path(path).read_text(encoding="utf-8-sig"))
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+    if not isinstance(settings, dict):
+        raise ValueError(f"{path} must hold a JSON object.")
+    return settings
+
+
+def encode_settings(settings: Settings) -> bytes:
+    """The bytes of a `Configure` event."""
+    pairs = b""
+    for name, value in settings.items():
+        if name not in _NUMBERS:
+            raise ValueError(f"There is no setting {name!r}. The settings are {', '.join(_NUMBERS)}.")
+        count = LIMIT["RATES"] if name == "bitsPerSymbol" else 1
+        values = value if isinstance(value, Sequence) else [value]
+        if len(values) != count or not all(isinstance(one, int) and -2**31 <= one < 2**31 for one in values):
+            wanted = "a whole number" if count == 1 else f"a list of {count} whole numbers"
+            raise ValueError(f"The setting {name} must be {wanted}, not {value!r}.")
+        pairs += b"".join(struct.pack("<2i", _NUMBERS[name] + index, one) for index, one in enumerate(values))
+    return pairs
+
+
+def encode_rate_table(path: str) -> tuple[int, int, bytes]:
+    """The arguments and bytes of a `RateTable` event, from a CSV file."""
+    with open(path, newline="", encoding="utf-8-sig") as file:
+        lines = [[cell.strip() for cell in line] for line in csv.reader(file) if line]
+    try:
+        if lines[:1] != [TABLE_HEADINGS] or len(lines) < 3 or len(set(map(len, lines))) > 1:
+            raise ValueError(f"it needs the headings {','.join(TABLE_HEADINGS)} and at least two full rows")
+        snr_db, *curves = table = np.array(lines[1:], float).T
+        if not (np.all(np.diff(snr_db) > 0) and np.all(abs(snr_db) <= 200) and np.all(abs(table[1:] - 0.5) <= 0.5)):
+            raise ValueError("SNRs must rise, within ±200 dB, and delivery ratios must be from 0 to 1")
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}.") from None
+    rows = LIMIT["INPUT_BYTES"] // (2 * LIMIT["RATES"])
+    first_q8 = to_q8(snr_db[0])
+    # A power of two, so that rows at the usual steps are kept exactly.
+    step_q8 = 1 << ((to_q8(snr_db[-1]) - first_q8) // rows).bit_length()
+    at_db = (first_q8 + step_q8 * np.arange(rows)) / 256
+    ratios = np.column_stack([np.interp(at_db, snr_db, curve) for curve in curves])
+    return first_q8, step_q8, np.round(65535 * ratios).astype("<u2").tobytes()

@@ -1,0 +1,181 @@
+"""Carries out the firmware's commands for a radio that cannot take a burst back.
+
+The firmware may replace or cancel a transmission until the moment that it starts, but a radio needs
+its samples earlier. So the firmware's clock runs `lead_us` ahead of the radio's, and everything that
+the radio saw reaches it that much late. A burst goes out when its time comes on the firmware's clock:
+it is then final, and the radio has `lead_us` to send it.
+"""
+import itertools
+import struct
+import zlib
+from typing import Callable, Optional
+
+from .configuration import to_q8
+from .native import COMMAND, COUNTER, EVENT, FATE, LISTEN, Command, FirmwareError, Node, name_of
+from .pdu import Fields
+from .planner import PlannerLink
+
+Publish = Callable[[str, Fields, bytes], None]
+
+_FCS_BYTES = 4
+_NEVER = 1 << 63
+_SIGNALS = {COMMAND["TRANSMIT"]: "frame", COMMAND["TONE"]: "tone", COMMAND["PILOT"]: "pilot"}
+
+
+def fcs(frame: bytes) -> bytes:
+    return zlib.crc32(frame).to_bytes(_FCS_BYTES, "little")
+
+
+class Driver:
+    def __init__(self, node: Node, lead_us: int, max_power_dbm: float, planner: Optional[PlannerLink],
+                 publish: Publish, warn: Callable[[str], None]) -> None:
+        self.payloads: dict[int, tuple[Fields, bytes]] = {}
+        """By handle, until the firmware has named their fate."""
+        self.tally = dict.fromkeys(("bursts", "plans", "late_events", "bad_fcs"), 0)
+        self._node = node
+        self._lead_us = lead_us
+        self._max_power_q8 = to_q8(max_power_dbm)
+        self._planner = planner
+        self._publish = publish
+        self._warn = warn
+        self._handles = itertools.cycle(range(1, 2**31))
+        self._now_us = 0
+        self._pending: Optional[Command] = None
+        self._start_us = self._done_us = self._wake_us = _NEVER
+        self._tone_mask = self._tones_heard = self._listening = 0
+        self._busy = False
+        self._idle_since_us = 0
+
+    def switch_on(self, rx_time_us: int, settings: bytes, rate_table: Optional[tuple[int, int, bytes]]) -> None:
+        self._now_us = self._idle_since_us = rx_time_us + self._lead_us
+        self._tell("CONFIGURE", data=settings)
+        if rate_table:
+            self._tell("RATE_TABLE", *rate_table[:2], data=rate_table[2])
+
+    def enqueue(self, fields: Fields, payload: bytes) -> None:
+        handle = next(self._handles)
+        self.payloads[handle] = fields, payload
+        try:
+            self._tell("ENQUEUE", handle, fields["peer"], len(payload))
+        except FirmwareError:
+            del self.payloads[handle]
+            raise
+
+    def observe(self, fields: Fields, data: bytes) -> None:
+        """Takes a message of the `radio` port."""
+        event = fields["event"]
+        if event == "tones":
+            self._tones_heard |= fields["subchannels"]
+            return
+        if event not in ("clock", "busy", "idle", "start", "pilot", "frame"):
+            raise ValueError(f"there is no event {event!r}")
+        self._advance(fields["rx_time"] + self._lead_us, event == "clock")
+        if event == "clock":
+            self._take_plan()
+            self._publish("control", {"command": "ready", "bursts": self.tally["bursts"]}, b"")
+        elif event in ("busy", "idle"):
+            self._sense(event == "busy")
+        elif event == "pilot":
+            self._tell("PILOT", to_q8(fields["level_dbm"]))
+        elif event == "start":
+            if self._listening & LISTEN["RECEIVE_START"]:
+                self._tell("RECEIVE_START", to_q8(fields["level_dbm"]), fields["rate"], fields["frame_bytes"])
+        elif fcs(data[:-_FCS_BYTES]) == data[-_FCS_BYTES:]:
+            self._tell("FRAME", to_q8(fields["level_dbm"]), fields["rate"], len(data), data=data[:-_FCS_BYTES])
+        else:
+            self.tally["bad_fcs"] += 1
+
+    def counters(self) -> dict[str, int]:
+        (answer,) = (command.data for command in self._tell("READ_COUNTERS") if command.type == COMMAND["COUNTERS"])
+        return {name_of(COUNTER, index): count for index, (count,) in enumerate(struct.iter_unpack("<I", answer))}
+
+    def _advance(self, to_us: int, with_timer: bool) -> None:
+        """At one instant a burst starts or ends first, then come the radio's events, and the timer last."""
+        if to_us < self._now_us:
+            self.tally["late_events"] += 1
+        while (due_us := min(self._start_us, self._done_us, self._wake_us)) <= to_us:
+            self._now_us = max(self._now_us, due_us)
+            if due_us == self._start_us:
+                self._release()
+            elif due_us == self._done_us:
+                self._done_us = _NEVER
+                self._tell("TRANSMIT_DONE", self._tones_heard & self._tone_mask)
+            elif due_us < to_us or with_timer:
+                self._wake_us = _NEVER
+                self._tell("TIMER")
+            else:
+                break
+        self._now_us = max(self._now_us, to_us)
+
+    def _release(self) -> None:
+        assert self._pending
+        signal = _SIGNALS[self._pending.type]
+        _, rate, power_q8, detail, payload_bytes = self._pending.args
+        fields: Fields = {"signal": signal, "tx_time": self._start_us, "power_dbm": power_q8 / 256,
+                          "gain": 10 ** ((power_q8 - self._max_power_q8) / 256 / 20), "duration_us": detail}
+        frame = b""
+        self._tone_mask = self._tones_heard = 0
+        if signal == "frame":
+            frame = self._pending.data + (self.payloads[detail][1] if payload_bytes else b"")
+            frame += fcs(frame)
+            fields.update(rate=rate, duration_us=self._node.airtime_us(rate, len(frame)))
+        elif signal == "tone":
+            fields["subchannel"] = rate
+            self._tone_mask = 0xFFFF & ~(1 << rate)
+        self._done_us = self._start_us + fields["duration_us"] + self._lead_us
+        self._start_us = _NEVER
+        self.tally["bursts"] += 1
+        self._publish("tx", fields, frame)
+
+    def _sense(self, busy: bool) -> None:
+        if busy != self._busy:
+            self._busy, self._idle_since_us = busy, self._now_us
+            if self._listening & LISTEN["CARRIER"]:
+                self._report_carrier()
+
+    def _report_carrier(self) -> None:
+        if self._busy:
+            self._tell("CARRIER_BUSY")
+        else:
+            # Overheard frames have gone to the firmware whole, so no Duration is owed.
+            self._tell("CARRIER_IDLE", min(self._now_us - self._idle_since_us, 1 << 30))
+
+    def _take_plan(self) -> None:
+        if self._planner and (plan := self._planner.poll()):
+            try:
+                self._tell("PLAN", plan[0], data=plan[1])
+                self.tally["plans"] += 1
+            except FirmwareError as error:
+                self._warn(f"The last plan stays in force, because {error}.")
+
+    def _time_of(self, at_us: int) -> int:
+        """From the firmware's 32-bit clock."""
+        return self._now_us + (at_us - self._now_us) % 2**32
+
+    def _tell(self, event: str, *args: int, data: bytes = b"") -> list[Command]:
+        commands = self._node.handle(EVENT[event], self._now_us, *args, data=data)
+        asks_carrier = False
+        for command in commands:
+            kind, (first, second, third, fourth, _) = command.type, command.args
+            if kind in _SIGNALS:
+                self._pending, self._start_us = command, self._time_of(first)
+            elif kind == COMMAND["CANCEL"]:
+                self._start_us = _NEVER
+            elif kind == COMMAND["WAKE"]:
+                self._wake_us = self._time_of(first)
+            elif kind == COMMAND["LISTEN"]:
+                self._listening = first
+                asks_carrier = bool(first & LISTEN["CARRIER"])
+            elif kind == COMMAND["MEASURE_PILOT"]:
+                request = {"command": "measure_pilot", "rx_time": self._time_of(first), "duration_us": second}
+                self._publish("control", request, b"")
+            elif kind == COMMAND["DELIVER"]:
+                self._publish("delivered", {"peer": first, "sequence": fourth}, data[second:second + third])
+            elif kind == COMMAND["FATE"]:
+                fields, payload = self.payloads.pop(first)
+                self._publish("fate", {**fields, "fate": name_of(FATE, third), "attempts": fourth}, payload)
+            elif kind in (COMMAND["REPORT"], COMMAND["EPOCH"]) and self._planner:
+                self._planner.send(command)
+        if asks_carrier:
+            self._report_carrier()
+        return commands

@@ -1,0 +1,125 @@
+"""The C library, and the constants of its header."""
+import ctypes
+import os
+import re
+import struct
+from functools import cache
+from pathlib import Path
+from typing import BinaryIO, Iterator, NamedTuple, Optional
+
+PACKAGE = Path(__file__).resolve().parents[3]
+_SOURCES = PACKAGE / "build/c"
+
+
+@cache
+def _header() -> str:
+    return (_SOURCES / "fdmac_module.h").read_text(encoding="utf-8")
+
+
+def _constants(group: str) -> dict[str, int]:
+    return {name: int(value) for name, value in re.findall(rf"FDMAC_{group}_(\w+) = (-?\d+)", _header())}
+
+
+EVENT, COMMAND, STATUS, SETTING, LISTEN, FATE, COUNTER, LIMIT = map(
+    _constants, ("EVENT", "COMMAND", "STATUS", "SETTING", "LISTEN", "FATE", "COUNTER", "LIMIT"))
+
+_Write = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_size_t)
+_COMMAND = struct.Struct("<6i2I")
+
+
+class Command(NamedTuple):
+    type: int
+    args: tuple[int, ...]
+    data: bytes
+
+
+class FirmwareError(ValueError):
+    """The firmware refused an event, and nothing has changed."""
+
+
+class _Decoder(ctypes.Structure):
+    _fields_ = [("buffer", ctypes.c_void_p), ("capacity", ctypes.c_uint32), ("private", ctypes.c_uint32 * 2)]
+
+
+def name_of(group: dict[str, int], value: int) -> str:
+    return next(name for name, known in group.items() if known == value).lower()
+
+
+@cache
+def library() -> ctypes.CDLL:
+    path = Path(os.environ.get("FDMAC_LIBRARY", PACKAGE / "build/native/libfdmac.so"))
+    if not path.exists():
+        raise FileNotFoundError(f"{path} is missing. Build it with: make -C {_SOURCES} native")
+    # PyDLL keeps the interpreter's lock: a call is shorter than handing the lock over.
+    loaded = ctypes.PyDLL(str(path))
+    loaded.fdmac_node_size.restype = loaded.fdmac_frame_encode.restype = ctypes.c_size_t
+    loaded.fdmac_input.restype = loaded.fdmac_commands.restype = ctypes.c_void_p
+    loaded.fdmac_command_bytes.restype = ctypes.c_void_p
+    if f"#define FDMAC_ABI_VERSION {loaded.fdmac_abi_version()}\n" not in _header():
+        raise ImportError(f"{path} has another ABI version than this package. Build it again from {_SOURCES}.")
+    return loaded
+
+
+class Node:
+    """One instance of the firmware. With `trace`, it records a file for `fdmac replay`."""
+
+    def __init__(self, trace: Optional[str] = None) -> None:
+        self._library = library()
+        self._node = (ctypes.c_uint64 * (self._library.fdmac_node_size() // 8))()
+        self._library.fdmac_init(self._node)
+        self._file: Optional[BinaryIO] = None
+        if trace:
+            self._file = file = open(trace, "wb")
+            # More than an fdmac_trace needs.
+            self._trace = (ctypes.c_uint64 * 16)()
+            self._write = _Write(lambda _, address, length: file.write(ctypes.string_at(address, length)))
+            self._library.fdmac_trace_begin(self._trace, self._write, None)
+
+    def handle(self, event: int, now_us: int, *args: int, data: bytes = b"") -> list[Command]:
+        if len(data) > LIMIT["INPUT_BYTES"] or any(not -2**31 <= value < 2**31 for value in args):
+            raise FirmwareError(f"the {name_of(EVENT, event)} event does not fit the ABI")
+        ctypes.memmove(self._library.fdmac_input(self._node), data, len(data))
+        call = (self._node, event, ctypes.c_uint32(now_us), *(*args, 0, 0, 0, 0)[:4], len(data))
+        calls = self._library
+        count = calls.fdmac_trace_handle(self._trace, *call) if self._file else calls.fdmac_handle(*call)
+        if count < 0:
+            raise FirmwareError(f"the firmware refused {name_of(EVENT, event)}: {name_of(STATUS, count)}")
+        first = self._library.fdmac_commands(self._node)
+        return [self._command(first + index * _COMMAND.size) for index in range(count)]
+
+    def airtime_us(self, rate: int, frame_bytes: int) -> int:
+        return int(self._library.fdmac_airtime_us(self._node, rate, frame_bytes))
+
+    def end_trace(self) -> None:
+        if self._file:
+            self._library.fdmac_trace_end(self._trace)
+            self._file.close()
+            self._file = None
+
+    def _command(self, address: int) -> Command:
+        kind, *args, _, length = _COMMAND.unpack(ctypes.string_at(address, _COMMAND.size))
+        data = self._library.fdmac_command_bytes(self._node, ctypes.c_void_p(address))
+        return Command(kind, tuple(args), ctypes.string_at(data, length))
+
+
+def encode_frame(kind: int, payload: bytes) -> bytes:
+    """In the link's framing."""
+    out = ctypes.create_string_buffer(2 * len(payload) + 12)
+    length = library().fdmac_frame_encode(out, kind, payload, ctypes.c_size_t(len(payload)))
+    return out.raw[:length]
+
+
+class FrameDecoder:
+    def __init__(self, max_payload_bytes: int) -> None:
+        self._buffer = ctypes.create_string_buffer(max_payload_bytes + 5)
+        self._decoder = _Decoder(ctypes.addressof(self._buffer), len(self._buffer))
+
+    def push(self, data: bytes) -> Iterator[tuple[int, bytes]]:
+        """The type and payload of each undamaged frame that ends within `data`."""
+        used = ctypes.c_size_t()
+        while data:
+            length = library().fdmac_frame_decode(
+                ctypes.byref(self._decoder), data, ctypes.c_size_t(len(data)), ctypes.byref(used))
+            data = data[used.value:]
+            if length >= 0:
+                yield self._buffer.raw[0], self._buffer.raw[1:1 + length]

@@ -1,0 +1,118 @@
+"""The AP's end of the connection to `fdmac serve-planner`."""
+import select
+import socket
+import struct
+import time
+from typing import Callable, Optional
+from urllib.parse import urlsplit
+
+from .native import COMMAND, LIMIT, Command, FrameDecoder, encode_frame, library
+
+_VERSION = 1
+_HELLO, _OBSERVATION, _PLAN, _NO_PLAN = range(0x30, 0x34)
+# A planner that leaves this much unread is given up, and dialled again.
+_MOST_UNSENT_BYTES = 1 << 20
+
+
+class PlannerLink:
+    """Never blocks unless `wait_seconds` is set. Without a connection, it dials once an epoch."""
+
+    def __init__(self, address: str, wait_seconds: float, warn: Callable[[str], None]) -> None:
+        parts = urlsplit(address)
+        if parts.scheme != "tcp" or not parts.hostname or not parts.port:
+            raise ValueError(f"The planner's address must be tcp://HOST:PORT, not {address!r}.")
+        # Looked up now, because a name server may take seconds. The service listens on IPv4 by default.
+        found = socket.getaddrinfo(parts.hostname, parts.port, type=socket.SOCK_STREAM)
+        self._family, _, _, _, self._peer = min(found, key=lambda entry: entry[0] != socket.AF_INET)
+        self._address = address
+        self._wait_seconds = wait_seconds
+        self._warn = warn
+        self._last_warning = ""
+        self._hello = struct.pack("<BH", _VERSION, library().fdmac_abi_version())
+        self._socket: Optional[socket.socket] = None
+        self._unsent = b""
+        self._awaited: Optional[int] = None
+        self._may_dial = True
+
+    def send(self, command: Command) -> None:
+        """Takes a `Report` or `Epoch` command."""
+        is_epoch = command.type == COMMAND["EPOCH"]
+        if not self._socket and (self._may_dial or is_epoch):
+            self._dial()
+        if not self._socket:
+            return
+        self._unsent += encode_frame(_OBSERVATION, struct.pack("<6i", command.type, *command.args) + command.data)
+        if is_epoch:
+            self._awaited = command.args[0]
+        if len(self._unsent) > _MOST_UNSENT_BYTES:
+            self._drop("it has stopped reading")
+
+    def poll(self) -> Optional[tuple[int, bytes]]:
+        """The flags and entries of the newest plan that has come since the last call."""
+        plan = None
+        deadline = time.monotonic() + self._wait_seconds
+        while self._socket:
+            patience = 0 if self._awaited is None else max(deadline - time.monotonic(), 0)
+            readable, writable, _ = select.select([self._socket], [self._socket] if self._unsent else [], [], patience)
+            if not readable and not writable:
+                break
+            try:
+                if writable:
+                    self._unsent = self._unsent[self._socket.send(self._unsent):]
+                if readable:
+                    plan = self._receive(self._socket.recv(1 << 16)) or plan
+            except BlockingIOError:
+                break
+            except OSError as error:
+                self._drop(error.strerror or str(error))
+            if patience == 0 and not readable:
+                break
+        self._awaited = None
+        return plan
+
+    def close(self) -> None:
+        if self._socket:
+            self._socket.close()
+        self._socket = None
+
+    def _dial(self) -> None:
+        self._may_dial = False
+        self._decoder = FrameDecoder(LIMIT["INPUT_BYTES"])
+        self._unsent = encode_frame(_HELLO, self._hello)
+        try:
+            self._socket = socket.socket(self._family)
+            self._socket.setblocking(False)
+            self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            self._socket.connect(self._peer)
+        except BlockingIOError:
+            pass
+        except OSError as error:
+            self._drop(error.strerror or str(error))
+
+    def _receive(self, data: bytes) -> Optional[tuple[int, bytes]]:
+        if not data:
+            raise ConnectionError("it closed the connection")
+        plan = None
+        for kind, payload in self._decoder.push(data):
+            if kind == _HELLO and payload[:len(self._hello)] != self._hello:
+                raise ConnectionError("it speaks another version of the protocol or the ABI")
+            if kind not in (_PLAN, _NO_PLAN) or len(payload) < 8:
+                continue
+            epoch, flags = struct.unpack_from("<2i", payload)
+            if epoch == self._awaited:
+                self._awaited = None
+            if kind == _PLAN:
+                plan = flags, payload[8:]
+                self._last_warning = ""
+            elif payload[8:]:
+                self._complain(payload[8:].decode(errors="replace"))
+        return plan
+
+    def _drop(self, reason: str) -> None:
+        self.close()
+        self._complain(reason)
+
+    def _complain(self, reason: str) -> None:
+        if reason != self._last_warning:
+            self._warn(f"No plan from {self._address}: {reason}. The last plan stays in force.")
+        self._last_warning = reason

@@ -1,0 +1,172 @@
+"""A block that stands for the radios of several nodes, and the air between them.
+
+Like an SDR, it works a buffer at a time: it reports what each receiver found, and then the time.
+Unlike one, it waits for every node's answer before it goes on, so it need not keep up with a clock.
+"""
+import hashlib
+import itertools
+import math
+import threading
+from dataclasses import dataclass, field
+from typing import Any, Callable, Optional, Sequence
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from fdmac import pdu
+from fdmac.configuration import Settings
+
+from . import ofdm, signals
+from .chain import Samples
+from .channel import Antenna, Path
+from .coding import RATES, TAIL_BITS
+from .receiver import NOISE_DBM, SENSE, Receiver
+
+MAX_POWER_DBM = 15.0
+CANCELLATION_DB = 110
+LEAD_US = 512
+"""One buffer. A burst that starts in the next is then always known."""
+CARRIER_ERROR = 5e-5
+"""The most that a radio's carrier is off, in cycles a sample."""
+SETTINGS: Settings = {
+    "preambleUs": ofdm.PREAMBLE, "symbolUs": ofdm.SYMBOL, "overheadBits": TAIL_BITS,
+    "bitsPerSymbol": [rate.bits_per_symbol for rate in RATES],
+    "senseUs": SENSE, "turnaroundUs": 40, "slotUs": 1100, "sifsUs": 600, "toneUs": 1100, "pilotUs": 512,
+    "durationUnitUs": 4, "epochUs": 400_000, "planLeadUs": 40_000, "cancellationQ8": 256 * CANCELLATION_DB,
+}
+
+
+@dataclass
+class Burst:
+    node: int
+    fields: pdu.Fields
+    frame: bytes
+    arrivals: dict[int, Samples] = field(default_factory=dict)
+    """What it added at each antenna."""
+
+    @property
+    def start(self) -> int:
+        return int(self.fields["tx_time"])
+
+    @property
+    def end(self) -> int:
+        return self.start + int(self.fields["duration_us"])
+
+
+class Air(gr.basic_block):  # type: ignore[misc]
+    """Node k is at `positions[k]`, in metres, and has the ports txk, controlk and radiok."""
+
+    def __init__(self, positions: Sequence[tuple[float, float]], seconds: float, *, seed: int = 1, aps: int = 1,
+                 power_control: bool = True) -> None:
+        """The first `aps` nodes are full-duplex. Without `power_control`, the radios ignore a data burst's gain."""
+        gr.basic_block.__init__(self, name="fdmac example air", in_sig=None, out_sig=None)
+        self.now = 0
+        self.finished = threading.Event()
+        self.error: Optional[Exception] = None
+        self.after_buffer: Callable[[], bool] = lambda: False
+        """Called while every node waits. It ends the run by returning True."""
+        self.bursts: list[Burst] = []
+        """Those that may still overlap a frame on the air."""
+        self.events: list[list[tuple[pdu.Fields, bytes]]] = [[] for _ in positions]
+        """What each receiver found in the last buffer."""
+        self.digest = hashlib.sha256()
+        nodes = range(len(positions))
+        random = np.random.default_rng(seed)
+        self._modem = ofdm.Modem()
+        self.antennas = [Antenna(int(random.integers(1 << 30))) for _ in nodes]
+        residual = 10 ** ((MAX_POWER_DBM - CANCELLATION_DB - NOISE_DBM) / 10)
+        self.receivers = [Receiver(self._modem, self.antennas[k], residual if k < aps else None) for k in nodes]
+        carriers = random.uniform(-CARRIER_ERROR, CARRIER_ERROR, len(positions))
+        self._paths = {
+            (a, b): (Path(random.uniform(0, 2 * math.pi), carriers[a] - carriers[b]),
+                     CANCELLATION_DB if a == b else _path_loss_db(math.dist(positions[a], positions[b])))
+            for a, b in itertools.product(nodes, nodes) if a != b or a < aps
+        }
+        self._end = seconds * 1e6
+        self._power_control = power_control
+        self._arrived: list[list[Burst]] = [[] for _ in nodes]
+        self._sent = [0 for _ in nodes]
+        self._promised: list[Optional[int]] = [None for _ in nodes]
+        self._outputs = [pmt.intern(f"radio{k}") for k in nodes]
+        for k in nodes:
+            self.message_port_register_out(self._outputs[k])
+            self._listen(f"tx{k}", k, self._on_tx)
+            self._listen(f"control{k}", k, self._on_control)
+
+    def start(self) -> bool:
+        self._report()
+        return True
+
+    def _listen(self, port: str, node: int, take: Callable[[int, pdu.Fields, bytes], None]) -> None:
+        def handler(message: Any) -> None:
+            try:
+                take(node, *pdu.read(message))
+                # The two ports have their own queues, so `ready` may overtake the bursts that it counts.
+                if self._promised == self._sent:
+                    self._next_buffer()
+            except Exception as error:
+                self.error = error
+                self.finished.set()
+
+        # GNU Radio looks a handler up by its name.
+        handler.__name__ = f"on_{port}"
+        setattr(self, handler.__name__, handler)
+        self.message_port_register_in(pmt.intern(port))
+        self.set_msg_handler(pmt.intern(port), handler)
+
+    def _on_tx(self, node: int, fields: pdu.Fields, frame: bytes) -> None:
+        self._arrived[node].append(Burst(node, fields, frame))
+        self._sent[node] += 1
+
+    def _on_control(self, node: int, fields: pdu.Fields, _: bytes) -> None:
+        if fields["command"] == "ready":
+            self._promised[node] = fields["bursts"]
+        else:
+            self.receivers[node].measure_pilot(fields["rx_time"], fields["duration_us"])
+
+    def _next_buffer(self) -> None:
+        self._promised = [None for _ in self._promised]
+        if self.after_buffer() or self.now >= self._end:
+            self.finished.set()
+            return
+        oldest = min((burst.start for burst in self.bursts if burst.end + 2 * LEAD_US > self.now), default=self.now)
+        self.bursts = [burst for burst in self.bursts if burst.end > oldest]
+        for arrived in self._arrived:
+            while arrived:
+                self._transmit(arrived.pop(0))
+        self.now += LEAD_US
+        self.events = [receiver.run(self.now) for receiver in self.receivers]
+        self._report()
+
+    def _report(self) -> None:
+        clock = pdu.make({"event": "clock", "rx_time": self.now})
+        for port, events in zip(self._outputs, self.events):
+            for event in events:
+                self.message_port_pub(port, pdu.make(*event))
+            self.message_port_pub(port, clock)
+
+    def _transmit(self, burst: Burst) -> None:
+        fields, length = burst.fields, burst.end - burst.start
+        if burst.start < self.now:
+            raise ValueError(f"a burst of node {burst.node} came {self.now - burst.start} µs late")
+        if fields["signal"] == "frame":
+            samples = self._modem.modulate(fields["rate"], burst.frame)
+        elif fields["signal"] == "tone":
+            samples = signals.tone(fields["subchannel"], length)
+        else:
+            samples = signals.pilot(length)
+        if len(samples) != length:
+            raise ValueError(f"node {burst.node} expects {length} µs of a frame that lasts {len(samples)}")
+        gain = fields["gain"] if self._power_control or not burst.frame else 1
+        for (sender, node), (path, loss_db) in self._paths.items():
+            if sender == burst.node:
+                burst.arrivals[node] = path(gain * samples, MAX_POWER_DBM - loss_db - NOISE_DBM)
+                self.antennas[node].add(burst.start, burst.arrivals[node])
+        self.receivers[burst.node].note_burst(burst.start, burst.end, fields.get("subchannel"))
+        self.bursts.append(burst)
+        self.digest.update(repr((burst.node, sorted(fields.items()), burst.frame)).encode())
+
+
+def _path_loss_db(metres: float) -> float:
+    return 40 + 30 * math.log10(max(metres, 1))

@@ -1,0 +1,60 @@
+"""What the uplinks do to the downlink frames, measured at the downlink client's antenna."""
+from typing import Any
+
+import numpy as np
+
+from .air import LEAD_US, Air, Burst
+from .chain import Samples
+from .ofdm import CARRIERS, FFT
+
+_DATA_FRAME = b"\x08"
+_RECEIVER_NODE = 9
+# A shorter overlap gives too rough a figure.
+_LEAST_OVERLAP = 16 * FFT
+
+
+class Meter:
+    """For a cell whose AP is node 0."""
+
+    def __init__(self, air: Air) -> None:
+        self._air = air
+        self._heard: dict[int, bytes] = {}
+        self._costs_db: list[float] = []
+        self._tally = dict.fromkeys(("tones", "downlinkFrames", "overlapped", "overlappedLost"), 0)
+
+    def after_buffer(self) -> None:
+        air = self._air
+        for node, events in enumerate(air.events):
+            self._heard.update((node, data) for _, data in events if data)
+        # By half a buffer after a frame's end, its receiver has decoded it and no later one.
+        for burst in air.bursts:
+            if burst.node == 0 and air.now - LEAD_US < burst.end + LEAD_US // 2 <= air.now:
+                self._tally["tones"] += burst.fields["signal"] == "tone"
+                if burst.frame.startswith(_DATA_FRAME):
+                    self._judge(burst)
+
+    def result(self) -> dict[str, Any]:
+        costs = self._costs_db
+        spread = {"mean": round(float(np.mean(costs)), 2), "max": round(max(costs), 2)} if costs else None
+        return {**self._tally, "costDb": spread}
+
+    def _judge(self, downlink: Burst) -> None:
+        client = downlink.frame[_RECEIVER_NODE]
+        heard = self._heard.pop(client, b"")
+        self._tally["downlinkFrames"] += 1
+        for uplink in self._air.bursts:
+            start, end = max(downlink.start, uplink.start), min(downlink.end, uplink.end)
+            if uplink.node in (0, client) or not uplink.frame.startswith(_DATA_FRAME) or end - start < _LEAST_OVERLAP:
+                continue
+            wanted, unwanted = (burst.arrivals[client][start - burst.start:end - burst.start]
+                                for burst in (downlink, uplink))
+            rest = self._air.antennas[client].read(start, end) - wanted
+            self._costs_db.append(10 * float(np.log10(_in_band(rest) / _in_band(rest - unwanted))))
+            self._tally["overlapped"] += 1
+            self._tally["overlappedLost"] += heard != downlink.frame
+            return
+
+
+def _in_band(samples: Samples) -> float:
+    windows = samples[:len(samples) // FFT * FFT].reshape(-1, FFT)
+    return float(np.sum(abs(np.fft.fft(windows)[:, CARRIERS]) ** 2))
