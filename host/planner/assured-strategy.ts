@@ -78,8 +78,11 @@ class AssuredPlanner {
 
     const part = Math.max(1 - seen.othersShare, LEAST_PART);
     const multiple = guarantee === "max" ? 1 : guarantee;
-    const { own, lift } = dcfFloors(network, rates, timing, { part, snrDb: this.#snrDb, delivery });
-    const shares = own.map((frames, flow) => multiple * MARGIN * this.#fallback.floor(frames, lift[flow]));
+    const { own, excess, lift } = dcfFloors(network, rates, timing, { part, snrDb: this.#snrDb, delivery });
+    const shares = own.map(
+      (frames, flow) =>
+        multiple * MARGIN * this.#fallback.floor(frames, guarantee === "max" ? 0 : excess[flow], lift[flow]),
+    );
     const floor = withOperatorFloors(network, shares);
     const raised = floor.map(
       (frames, flow) => frames && frames + Math.max(this.#arrears[flow], 0) / REPAYMENT_EPOCHS,
@@ -101,7 +104,10 @@ class AssuredPlanner {
       (sum, frames, flow) => sum + (frames + lift[flow]) * seen.payloadBytes[flow],
       0,
     );
-    this.#fallback.onEpoch(solution.usedUs >= FULL * problem.epochUs ? deliveredBytes / dcfBytes : Infinity);
+    this.#fallback.onEpoch(
+      solution.usedUs >= FULL * problem.epochUs ? deliveredBytes / dcfBytes : Infinity,
+      solution.floorScale >= 1,
+    );
     [this.#network, this.#rates, this.#columns] = [network, rates, problem.columns];
     return planOf(problem, solution, true);
   }

@@ -43,8 +43,10 @@ function waterLevel(caps: number[], total: number): number {
 
 /** By flow, in frames per epoch. */
 export interface Shares {
-  /** What a reachable flow gets under 802.11, but for what capture gives a client above the mean. */
+  /** What a reachable flow gets under 802.11, up to the mean over clients. */
   own: Float64Array;
+  /** What it gets above the mean, mostly by capture. */
+  excess: Float64Array;
   /** What brings a client that 802.11 leaves under the mean up to it: on its downlink first, which can ride on another's uplink. */
   lift: Float64Array;
 }
@@ -81,7 +83,7 @@ export function dcfFloors(network: Network, rates: PairRates, timing: Timing, ce
     owed.reduce((sum, k) => sum + uplinkFps[k], 0),
   );
   const leastFps = LEAST_DOWNLINK_PART * downlinkFps.reduce((sum, fps) => sum + fps, 0);
-  const [own, lift] = [0, 1].map(() => new Float64Array(2 * network.clients));
+  const [own, excess, lift] = [0, 1, 2].map(() => new Float64Array(2 * network.clients));
   for (let k = 0; k < network.clients; k++) {
     const [down, up] = [downlinkFlowOf(k + 1), uplinkFlowOf(k + 1)];
     const perEpoch = (part * network.epochUs) / 1e6;
@@ -90,10 +92,11 @@ export function dcfFloors(network: Network, rates: PairRates, timing: Timing, ce
     const liftedFps = Math.min(Math.max(downlinkFps[k] + lackFps, downFps), downlinks[k].demandFps);
     own[down] = downFps * perEpoch;
     own[up] = Math.min(uplinkFps[k], meanFps) * perEpoch;
+    excess[up] = uplinkFps[k] * perEpoch - own[up];
     lift[down] = (liftedFps - downFps) * perEpoch;
     lift[up] = Math.max(lackFps - (liftedFps - downlinkFps[k]), 0) * perEpoch;
   }
   const inReach = (frames: Float64Array): Float64Array =>
     frames.map((count, flow) => count * network.reachable[flow]);
-  return { own: inReach(own), lift: inReach(lift) };
+  return { own: inReach(own), excess: inReach(excess), lift: inReach(lift) };
 }

@@ -10,8 +10,10 @@ type ProblemBuilder = (network: Network, guarantee: number | "max") => Problem;
 const assured: ProblemBuilder = (network, guarantee) => {
   const rates = inferRates(network, TIMING_11A);
   const multiple = guarantee === "max" ? 1 : guarantee;
-  const { own, lift } = dcfFloors(network, rates, TIMING_11A);
-  const shares = own.map((frames, flow) => multiple * (frames + lift[flow]));
+  const { own, excess, lift } = dcfFloors(network, rates, TIMING_11A);
+  const shares = own.map(
+    (frames, flow) => multiple * (frames + lift[flow] + (guarantee === "max" ? 0 : excess[flow])),
+  );
   const problem = assuredProblem(network, rates, TIMING_11A, withOperatorFloors(network, shares));
   return { ...problem, floorScale: guarantee === "max" ? guarantee : 1 };
 };
