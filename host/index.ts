@@ -1,8 +1,14 @@
+// The entry `fdmac`. With `fdmac/firmware`, this is all that the package promises to TypeScript programs.
 export type { Transmission } from "./emulator/air.js";
-export { createNetwork, type Match, type Network, type SentFrame } from "./emulator/network.js";
+export {
+  createNetwork,
+  type Match,
+  type Network,
+  type NetworkOptions,
+  type SentFrame,
+} from "./emulator/network.js";
 export type { RunResult } from "./emulator/result.js";
 export { type RunOptions, run } from "./emulator/run.js";
-export { loadFirmware } from "./firmware/load.js";
 export { InputError } from "./input/errors.js";
 export { DeviceError } from "./link/exchange.js";
 export { type PlanOptions, type PlanResult, plan } from "./planner/plan.js";

@@ -1,4 +1,4 @@
-// Builds the two WebAssembly modules, the C sources and the host bundle; with --types, the declarations too.
+// Builds the two WebAssembly modules, the C sources and the host bundle; with --types, the declarations and the JSON Schema too.
 import { execFile } from "node:child_process";
 import { createHash } from "node:crypto";
 import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
@@ -42,7 +42,12 @@ async function bundleHost() {
   for (const name of readdirSync("build")) if (name.endsWith(".js")) rmSync(join("build", name));
   const workers = filesUnder("host", ".worker.ts").map((file) => [basename(file, ".ts"), file]);
   await build({
-    entryPoints: { index: "host/index.ts", cli: "host/cli/main.ts", ...Object.fromEntries(workers) },
+    entryPoints: {
+      index: "host/index.ts",
+      firmware: "host/firmware/index.ts",
+      cli: "host/cli/main.ts",
+      ...Object.fromEntries(workers),
+    },
     outdir: "build",
     bundle: true,
     splitting: true,
@@ -58,6 +63,7 @@ async function bundleHost() {
 async function declareTypes() {
   rmSync("build/types", { recursive: true, force: true });
   await node("node_modules/typescript/bin/tsc", "-p", "tools/tsconfig.types.json");
+  await node("tools/run-script.mjs", "tools/write-schema.ts");
 }
 
 mkdirSync("build", { recursive: true });

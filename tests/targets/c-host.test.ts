@@ -5,7 +5,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import fc from "fast-check";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { loadFirmware, replayTrace } from "../../host/index.js";
+import { loadFirmware } from "../../host/firmware/load.js";
+import { replayTrace } from "../../host/index.js";
 import { buildDevices, SANITIZE, tool } from "./devices.js";
 
 const folder = mkdtempSync(join(tmpdir(), "fdmac-"));

@@ -1,22 +1,22 @@
 id: fdmac_example_air
 label: fdmac Example Air
-category: '[fdmac]'
+category: "[fdmac]"
 flags: [python]
 
 parameters:
-- {id: positions, label: Positions (m), dtype: raw, default: '[(0, 0), (28, 0)]'}
-- {id: seconds, label: Air time (s), dtype: real, default: 1}
-- {id: seed, label: Seed, dtype: int, default: 1}
+  - { id: positions, label: Positions (m), dtype: raw, default: "[(0, 0), (28, 0)]" }
+  - { id: seconds, label: Air time (s), dtype: real, default: 1 }
+  - { id: seed, label: Seed, dtype: int, default: 1 }
 
 inputs:
-- {domain: message, id: tx, multiplicity: '${ len(positions) }'}
-- {domain: message, id: control, multiplicity: '${ len(positions) }'}
+  - { domain: message, id: tx, multiplicity: "${ len(positions) }" }
+  - { domain: message, id: control, multiplicity: "${ len(positions) }" }
 
 outputs:
-- {domain: message, id: radio, multiplicity: '${ len(positions) }'}
+  - { domain: message, id: radio, multiplicity: "${ len(positions) }" }
 
 asserts:
-- ${ len(positions) >= 2 }
+  - ${ len(positions) >= 2 }
 
 templates:
   imports: import fdmac_example.air

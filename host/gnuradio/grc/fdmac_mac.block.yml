@@ -1,37 +1,37 @@
 id: fdmac_mac
 label: fdmac MAC
-category: '[fdmac]'
+category: "[fdmac]"
 flags: [python]
 
 parameters:
-- {id: node, label: Node (0 is the AP), dtype: int, default: 0}
-- {id: max_power_dbm, label: Full power (dBm), dtype: real, default: 15}
-- {id: noise_dbm, label: Noise (dBm), dtype: real, default: -95}
-- {id: lead_us, label: Lead (us), dtype: int, default: 0}
-- {id: settings, label: Settings, dtype: raw, default: '{}'}
-- {id: pdr_table, label: Delivery table, dtype: file_open, default: '', hide: part}
-- {id: peer, label: Default peer, dtype: int, default: 1, hide: "${ 'part' if node == 0 else 'all' }"}
-- {id: planner, label: Planner, dtype: string, default: '', hide: "${ 'none' if node == 0 else 'all' }"}
-- id: planner_wait_seconds
-  label: Wait for a plan (s)
-  dtype: real
-  default: 0
-  hide: ${ 'part' if node == 0 else 'all' }
-- {id: trace, label: Trace file, dtype: file_save, default: '', hide: part}
+  - { id: node, label: Node (0 is the AP), dtype: int, default: 0 }
+  - { id: max_power_dbm, label: Full power (dBm), dtype: real, default: 15 }
+  - { id: noise_dbm, label: Noise (dBm), dtype: real, default: -95 }
+  - { id: lead_us, label: Lead (us), dtype: int, default: 0 }
+  - { id: settings, label: Settings, dtype: raw, default: "{}" }
+  - { id: pdr_table, label: Delivery table, dtype: file_open, default: "", hide: part }
+  - { id: peer, label: Default peer, dtype: int, default: 1, hide: "${ 'part' if node == 0 else 'all' }" }
+  - { id: planner, label: Planner, dtype: string, default: "", hide: "${ 'none' if node == 0 else 'all' }" }
+  - id: planner_wait_seconds
+    label: Wait for a plan (s)
+    dtype: real
+    default: 0
+    hide: ${ 'part' if node == 0 else 'all' }
+  - { id: trace, label: Trace file, dtype: file_save, default: "", hide: part }
 
 inputs:
-- {domain: message, id: payload, optional: true}
-- {domain: message, id: radio}
+  - { domain: message, id: payload, optional: true }
+  - { domain: message, id: radio }
 
 outputs:
-- {domain: message, id: tx}
-- {domain: message, id: control, optional: true}
-- {domain: message, id: delivered, optional: true}
-- {domain: message, id: fate, optional: true}
+  - { domain: message, id: tx }
+  - { domain: message, id: control, optional: true }
+  - { domain: message, id: delivered, optional: true }
+  - { domain: message, id: fate, optional: true }
 
 asserts:
-- ${ 0 <= node <= 255 }
-- ${ lead_us >= 0 }
+  - ${ 0 <= node <= 255 }
+  - ${ lead_us >= 0 }
 
 templates:
   imports: import fdmac
