@@ -8,6 +8,8 @@ import { registerPlan } from "./plan.js";
 import { registerReplay } from "./replay.js";
 import { registerRun } from "./run.js";
 import { registerServePlanner } from "./serve-planner.js";
+import { registerStudy } from "./study.js";
+import { registerSweep } from "./sweep.js";
 
 /** Reports `error` and gives the exit status: 1 when the run failed, 2 for bad input. */
 function report(error: unknown): number {
@@ -28,6 +30,8 @@ const program = new Command("fdmac")
   .exitOverride();
 registerRun(program);
 registerPlan(program);
+registerSweep(program);
+registerStudy(program);
 registerReplay(program);
 registerConform(program);
 registerServePlanner(program);

@@ -1,0 +1,16 @@
+import type { Command } from "commander";
+import { type SweepFlags, withSweepFlags } from "./sweep.js";
+
+export interface StudyFlags extends SweepFlags {
+  quick?: boolean;
+}
+
+export function registerStudy(program: Command): void {
+  withSweepFlags(program.command("study"))
+    .description("repeat the paper's evaluation, and write a report")
+    .option("--quick", "20 epochs on 3 topologies a point, in place of 1,000 on 5")
+    .action(async (flags: StudyFlags) => {
+      const { studyCommand } = await import("./study-action.js");
+      await studyCommand(flags);
+    });
+}

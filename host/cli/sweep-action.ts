@@ -1,0 +1,55 @@
+import { join } from "node:path";
+import { type Point, readSweep } from "../study/sweep/grid.js";
+import { MERGED_FILES, mergeSweep } from "../study/sweep/merge.js";
+import { runMissing } from "../study/sweep/pool.js";
+import { prepareFolder, STORE_VERSION, Store } from "../study/sweep/store.js";
+import { interruptibly } from "./interrupt.js";
+import { showProgress } from "./progress.js";
+import type { SweepFlags } from "./sweep.js";
+
+/** What `--json` prints. */
+export interface Outcome {
+  version: typeof STORE_VERSION;
+  /** Distinct runs in the whole sweep, those that this command ran or found, and those that nobody has stored. */
+  runs: { total: number; ran: number; reused: number; left: number };
+  /** None while runs are left. */
+  files: string[];
+}
+
+/** Runs what the folder lacks of a sweep or its shard, and writes the tables if nothing is left. */
+export async function completeSweep(points: Point[], { out, shard, jobs }: SweepFlags): Promise<Outcome> {
+  prepareFolder(out, MERGED_FILES);
+  const store = new Store(out);
+  const listed = points.flatMap(({ scenarios }) => scenarios.map((scenario) => store.job(scenario)));
+  const all = [...new Map(listed.map((job) => [job.key, job])).values()];
+  const mine = shard ? all.filter((_, k) => k % shard.count === shard.index - 1) : all;
+
+  const progress = showProgress("Running");
+  const done = await interruptibly((signal) =>
+    runMissing(store, mine, { jobs, onProgress: progress.update, signal }),
+  )
+    .catch((error: Error) => {
+      error.message += "\nFinished runs are kept. The same command goes on from there.";
+      throw error;
+    })
+    .finally(progress.stop);
+
+  // Each shard looks only after it has stored its own runs, so the last to finish sees them all.
+  const left = shard ? all.filter((job) => !store.find(job)).length : 0;
+  if (left === 0) mergeSweep(out, points, store);
+  const files = left === 0 ? MERGED_FILES.map((name) => join(out, name)) : [];
+  return { version: STORE_VERSION, runs: { total: all.length, ...done, left }, files };
+}
+
+export function describeOutcome({ runs: { total, ran, reused, left }, files }: Outcome): string {
+  const rest =
+    left > 0
+      ? `${left} of ${total} runs are left to other shards. The last one writes the tables.`
+      : `Wrote ${files.join(", ")}.`;
+  return `Runs: ${ran} new, ${reused} reused.\n${rest}`;
+}
+
+export async function sweepCommand(path: string, flags: SweepFlags): Promise<void> {
+  const outcome = await completeSweep(readSweep(path), flags);
+  console.log(flags.json ? JSON.stringify(outcome, null, 2) : describeOutcome(outcome));
+}

@@ -1,0 +1,28 @@
+/** A mean with its 95% confidence interval, which one sample does not have. */
+export interface Estimate {
+  mean: number;
+  low: number | null;
+  high: number | null;
+}
+
+export const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
+export const mean = (values: readonly number[]): number => sum(values) / values.length;
+
+/** The 97.5% point of Student's t: exact up to 4 degrees of freedom, then Abramowitz and Stegun 26.7.5. */
+function studentT(degrees: number): number {
+  const terms = [1.959964, 2.372271, 2.822499, 2.55585, 1.589534];
+  return [12.7062, 4.3027, 3.1824, 2.7764][degrees - 1] ?? sum(terms.map((term, k) => term / degrees ** k));
+}
+
+export function estimate(samples: readonly number[]): Estimate {
+  const [n, centre] = [samples.length, mean(samples)];
+  if (n < 2) return { mean: centre, low: null, high: null };
+  const variance = sum(samples.map((sample) => (sample - centre) ** 2)) / (n - 1);
+  const half = studentT(n - 1) * Math.sqrt(variance / n);
+  return { mean: centre, low: centre - half, high: centre + half };
+}
+
+/** "2.70× ± 0.12" */
+export function formatEstimate({ mean, high }: Estimate, digits: number, unit = ""): string {
+  return `${mean.toFixed(digits)}${unit}${high === null ? "" : ` ± ${(high - mean).toFixed(digits)}`}`;
+}

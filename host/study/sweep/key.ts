@@ -1,0 +1,29 @@
+import { createHash } from "node:crypto";
+import { readFileSync } from "node:fs";
+import { loadFirmware } from "../../firmware/load.js";
+import { packagePath } from "../../firmware/paths.js";
+import type { Scenario } from "../../scenario/schema.js";
+
+export const WORKER_FILE = "sweep.worker.js";
+
+const sha256 = (data: string | Uint8Array): string => createHash("sha256").update(data).digest("hex");
+
+/** A hash of all that computes a result: both modules, the worker with all it imports, and the libraries. */
+export function hashBuild(): string {
+  const files = new Set([WORKER_FILE]);
+  const hashes = [loadFirmware("mac").hash, loadFirmware("baselines").hash];
+  for (const file of files) {
+    const code = readFileSync(packagePath("build", file), "utf8");
+    hashes.push(sha256(code));
+    for (const [, name] of code.matchAll(/(?:from |import[ (])"\.\/([\w.-]+\.js)"/g)) files.add(name);
+  }
+  const { dependencies } = JSON.parse(readFileSync(packagePath("package.json"), "utf8"));
+  return sha256(JSON.stringify([hashes, dependencies]));
+}
+
+/** Names a run. A delivery table counts by its content, so that machines may keep it at different paths. */
+export function runKey(scenario: Scenario, build: string): string {
+  const path = scenario.radio.pdrTable;
+  const radio = { ...scenario.radio, pdrTable: path === null ? null : sha256(readFileSync(path)) };
+  return sha256(JSON.stringify([build, { ...scenario, radio }])).slice(0, 32);
+}
