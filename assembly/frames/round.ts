@@ -83,8 +83,12 @@ export function leadUs(kind: RoundKind): i32 {
   return hasPilot(kind) ? settings.sifsUs + settings.pilotUs + settings.slotUs : settings.sifsUs;
 }
 
-/** A wide turn outlasts the uplink's preamble, the AP's answer and the sensing of it. */
+/**
+ * A wide turn outlasts the uplink's preamble, the AP's answer and the sensing of it. It is never
+ * shorter than a slot, which a host with a long latency stretches beyond all those.
+ */
 export function turnUs(wide: bool): i32 {
   const slot = settings.slotUs;
-  return wide ? settings.preambleUs + settings.turnaroundUs + settings.senseUs + slot / 4 : slot;
+  if (!wide) return slot;
+  return max(settings.preambleUs + settings.turnaroundUs + settings.senseUs + slot / 4, slot);
 }
