@@ -1,4 +1,4 @@
-// What an AP and its planner say to each other, in the link's framing. docs/planner-service.md has the format.
+// What an AP and its planner say to each other, in the link's framing. docs/gnuradio.md has the format.
 import { ABI_VERSION, ClientField, CommandType, Limit } from "../../assembly/abi.js";
 import type { MacCommand } from "../firmware/node.js";
 import { ByteReader, ByteWriter, MalformedError } from "../link/bytes.js";
@@ -58,7 +58,7 @@ export function planFrame(epoch: number, plan: EpochPlan): Uint8Array {
   );
 }
 
-/** `reason` is empty when there is nobody to plan for. */
+/** `reason` is empty when nothing has failed, and there is just nothing to plan from yet. */
 export function noPlanFrame(epoch: number, reason: string): Uint8Array {
   const text = Buffer.from(reason.slice(0, 500));
   return encodeFrame(ServiceFrame.NoPlan, new ByteWriter().fixed(epoch, 4).fixed(0, 4).bytes(text).view());

@@ -35,6 +35,10 @@ export interface Service {
 const MAX_CONNECTIONS = 64;
 /** So that an AP which has lost its power does not keep its place for ever. */
 const KEEP_ALIVE_MS = 10_000;
+/** Nor does something that is no AP. */
+const HELLO_MS = 5000;
+/** A client repeats its rates beside this many others in each epoch. */
+const RATES_PER_EPOCH = 16;
 
 const messageOf = (error: unknown): string =>
   error instanceof MalformedError ? "it sent a malformed message" : systemReason(error);
@@ -46,7 +50,7 @@ function answer(
   log: ServiceOptions["log"],
 ): Uint8Array {
   try {
-    return seen.clients === 0 ? noPlanFrame(epoch, "") : planFrame(epoch, strategy(seen));
+    return planFrame(epoch, strategy(seen));
   } catch (error) {
     log(`has no plan for epoch ${epoch}: ${messageOf(error)}`);
     return noPlanFrame(epoch, messageOf(error));
@@ -57,6 +61,9 @@ async function converse(socket: Socket, strategy: Strategy, log: ServiceOptions[
   const decoder = new FrameDecoder(MAX_OBSERVATION_BYTES);
   const seen = new Observations();
   let greeted = false;
+  let epochsSeen = 0;
+  const deadline = setTimeout(() => socket.destroy(new Error("it did not begin with a hello")), HELLO_MS);
+  socket.once("close", () => clearTimeout(deadline));
   for await (const chunk of socket.iterator({ destroyOnReturn: false })) {
     let epoch: number | undefined;
     for (const frame of decoder.push(chunk)) {
@@ -66,6 +73,7 @@ async function converse(socket: Socket, strategy: Strategy, log: ServiceOptions[
         if (!greeted) socket.write(helloFrame());
         checkHello(frame.payload);
         greeted = true;
+        clearTimeout(deadline);
       } else if (!greeted) throw new Error("it did not begin with a hello");
       else if (frame.type === ServiceFrame.Observation) {
         const { type, args, bytes } = readObservation(frame.payload);
@@ -73,11 +81,17 @@ async function converse(socket: Socket, strategy: Strategy, log: ServiceOptions[
         else {
           seen.onEpoch(args, bytes);
           epoch = args[0];
+          epochsSeen++;
         }
       }
     }
     // A planner that has fallen behind plans only for the newest epoch, and not for an AP that reads nothing.
-    if (epoch !== undefined && !socket.writableNeedDrain) socket.write(answer(epoch, seen, strategy, log));
+    if (epoch === undefined || socket.writableNeedDrain) continue;
+    // Until the clients of an AP that was running already have reported again, its last plan is the better one.
+    const catchingUp = epoch > epochsSeen && epochsSeen <= Math.ceil(seen.clients / RATES_PER_EPOCH);
+    socket.write(
+      seen.clients === 0 || catchingUp ? noPlanFrame(epoch, "") : answer(epoch, seen, strategy, log),
+    );
   }
 }
 
@@ -112,6 +126,7 @@ export async function servePlanner(options: ServiceOptions): Promise<Service> {
     },
   );
   server.maxConnections = MAX_CONNECTIONS;
+  server.on("drop", () => options.log(`An AP is turned away: ${MAX_CONNECTIONS} are connected.`));
   try {
     await once(server.listen(options.port, options.host), "listening");
   } catch (error) {

@@ -31,18 +31,24 @@ const schema = z
 type Values = Partial<Timing> & { fixedRate?: number };
 
 /** The firmware is the judge of ranges, and of what fits together. */
-function readValues(path: string): Values {
-  const values = validate(schema, readJson(path), path) as Record<string, number | number[]>;
+function accepts(values: Record<string, number | number[] | undefined>): boolean {
   const pairs = [...NUMBERS].flatMap(([name, number]) =>
     [values[name] ?? []].flat().map((value, index): [Setting, number] => [number + index, value]),
   );
   const node = loadFirmware().instantiate();
-  if (call(node, { type: EventType.Configure, nowUs: 0, bytes: encodeSettings(pairs) }) < 0) {
-    throw new InputError(
-      `${path}: the firmware refuses these settings. One is out of range, or they do not fit together.`,
-    );
-  }
-  return values;
+  return call(node, { type: EventType.Configure, nowUs: 0, bytes: encodeSettings(pairs) }) >= 0;
+}
+
+function readValues(path: string): Values {
+  const values = validate(schema, readJson(path), path) as Record<string, number | number[]>;
+  if (accepts(values)) return values;
+  const suspects = Object.keys(values)
+    .filter((name) => accepts({ ...values, [name]: undefined }))
+    .map((name) => `${name} = ${values[name]}`);
+  throw new InputError(
+    `${path}: the firmware refuses ${suspects.join(" with ") || "several settings"}: ` +
+      "out of range, or at odds with another setting.",
+  );
 }
 
 export function readPlannerSettings(settings?: string, pdrTable?: string): PlannerSettings {
