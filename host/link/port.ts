@@ -13,7 +13,10 @@ export interface Port {
   close(): void;
 }
 
-/** On `channel`, the worker takes bytes or null to close, and gives bytes and then one `Ending`. */
+/**
+ * On `channel`, the worker takes bytes or null to close, and gives bytes and then one `Ending`.
+ * @internal Published types do without Node's.
+ */
 export interface OpenRequest {
   address: DeviceAddress;
   channel: MessagePort;

@@ -1,8 +1,7 @@
 import { run, type ScenarioInput } from "../../host/index.js";
 import { gains, mbpsOf, reachable, sum } from "../host/emulator/cells.js";
-import type { Benchmark } from "./benchmark.js";
+import { type Benchmark, SEEDS } from "./benchmark.js";
 
-const SEEDS = Array.from({ length: 10 }, (_, k) => k + 1);
 const percent = (part: number, whole: number): string => `${((100 * part) / whole).toFixed(1)}%`;
 
 export const assuredGain: Benchmark = {

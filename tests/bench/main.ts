@@ -1,10 +1,11 @@
 import { cpus } from "node:os";
 import { assuredGain } from "./assured.js";
 import type { Benchmark } from "./benchmark.js";
+import { changing } from "./changing.js";
 import { memory, scaling, speed } from "./emulator.js";
 import { plannerCold, plannerEpoch } from "./planner.js";
 
-const BENCHMARKS: Benchmark[] = [plannerEpoch, plannerCold, speed, scaling, memory, assuredGain];
+const BENCHMARKS: Benchmark[] = [plannerEpoch, plannerCold, speed, scaling, memory, assuredGain, changing];
 
 const wanted = process.argv.slice(2);
 const chosen = BENCHMARKS.filter(

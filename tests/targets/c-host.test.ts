@@ -7,12 +7,12 @@ import fc from "fast-check";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { loadFirmware } from "../../host/firmware/load.js";
 import { replayTrace } from "../../host/index.js";
+import { blocksOf } from "../host/pages.js";
 import { buildDevices, SANITIZE, tool } from "./devices.js";
 
 const folder = mkdtempSync(join(tmpdir(), "fdmac-"));
 const sources = join(folder, "node_modules/fdmac/build/c");
-const page = readFileSync("docs/porting.md", "utf8");
-const block = (language) => new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, "ms").exec(page)[1];
+const block = (language) => blocksOf("docs/porting.md", language)[0];
 
 beforeAll(() => {
   buildDevices();

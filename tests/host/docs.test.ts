@@ -1,0 +1,85 @@
+// The manual's reference tables, held to the code.
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { dirname, join, normalize } from "node:path";
+import { expect, test } from "vitest";
+import { CommandType, Counter, EventType, Fate, Setting, Status } from "../../assembly/abi.js";
+import { run } from "../../host/index.js";
+import { scenarioSchema } from "../../host/scenario/schema.js";
+import { tablesOf } from "./pages.js";
+
+const PAGES = [
+  "README.md",
+  ...readdirSync("docs")
+    .filter((name) => name.endsWith(".md"))
+    .map((name) => `docs/${name}`),
+];
+const rowsUnder = (page, ...heading) =>
+  tablesOf(page)
+    .filter(([first]) => heading.every((cell, k) => first[k] === cell))
+    .flatMap((table) => table.slice(1));
+
+test.each(PAGES)("the links of %s lead somewhere", (page) => {
+  const broken = [...readFileSync(page, "utf8").matchAll(/\]\((?!https?:)([^)]+)\)/g)].filter(([, link]) => {
+    const [file, anchor] = link.split("#");
+    const target = file ? join(dirname(page), file) : page;
+    if (!existsSync(target) || !anchor) return !existsSync(target);
+    const headings = [...readFileSync(target, "utf8").matchAll(/^#+ (.*)$/gm)];
+    return !headings.some(
+      ([, text]) =>
+        text
+          .toLowerCase()
+          .replace(/[^\w -]/g, "")
+          .replaceAll(" ", "-") === anchor,
+    );
+  });
+  expect(broken.map(([, link]) => link)).toEqual([]);
+});
+
+test("the README lists every page", () => {
+  const readme = readFileSync("README.md", "utf8");
+  expect(PAGES.slice(1).filter((page) => !readme.includes(`](${page})`))).toEqual([]);
+});
+
+test.each(Object.entries({ EventType, CommandType, Fate, Status, Setting, Counter }))(
+  "abi.md has every %s",
+  (name, members) => {
+    const listed = rowsUnder("docs/abi.md", name).map(([member, value]) => [member, Number(value)]);
+    const defined = Object.entries(members).filter(
+      ([key, value]) => typeof value === "number" && key !== "Count",
+    );
+    expect(listed).toEqual(defined);
+  },
+);
+
+test("scenarios.md has every key, with its default", () => {
+  const defaults = Object.entries(scenarioSchema.parse({})).flatMap(([key, value]) =>
+    typeof value === "object"
+      ? Object.entries(value).map(([inner, v]) => [`${key}.${inner}`, v])
+      : [[key, value]],
+  );
+  const listed = rowsUnder("docs/scenarios.md", "Key", "Default").map(([key, value]) => [
+    key,
+    JSON.parse(value),
+  ]);
+  expect(Object.fromEntries(listed)).toEqual(Object.fromEntries(defaults));
+});
+
+test("scenarios.md has every field of a result", async () => {
+  const result = await run({ clients: 1, seconds: 0.01, warmupSeconds: 0 });
+  expect(rowsUnder("docs/scenarios.md", "Key", "Meaning").map(([key]) => key)).toEqual(Object.keys(result));
+});
+
+test.each(["assembly/", "host/"])("imports in %s point the way that architecture.md shows", (root) => {
+  const order = rowsUnder("docs/architecture.md", root).flatMap(([names]) => names.split(", "));
+  const rank = (path) => order.findIndex((name) => path.startsWith(root + name.replace(/\.ts$/, "")));
+  const sources = readdirSync(root, { recursive: true }).filter((name) => name.endsWith(".ts"));
+  const wrong = sources.flatMap((name) => {
+    const file = root + name;
+    const imports = [...readFileSync(file, "utf8").matchAll(/(?:from |import\()"(\.[^"]+)"/g)];
+    const targets = imports.map(([, path]) => normalize(join(dirname(file), path)));
+    return rank(file) < 0
+      ? [file]
+      : targets.filter((to) => rank(to) > rank(file)).map((to) => `${file} > ${to}`);
+  });
+  expect(wrong).toEqual([]);
+});

@@ -1,0 +1,121 @@
+// The package as a user gets it, outside the checkout, and the manual's examples on it.
+import { execFileSync } from "node:child_process";
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { run } from "../../host/index.js";
+import { blocksOf } from "../host/pages.js";
+
+const folder = mkdtempSync(join(tmpdir(), "fdmac-"));
+// A copy, because packing builds, and other tests are using this checkout's build.
+const source = join(folder, "source");
+/** Without what npm and Vitest have set for this checkout. */
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(
+    ([name]) => !/^(npm_(package|lifecycle|config_local)|NODE_(PATH|ENV)|VITEST)/.test(name),
+  ),
+);
+const shell = (cwd, script) =>
+  execFileSync("bash", ["-ec", script], { cwd, env, encoding: "utf8", stdio: "pipe" });
+const INSTALL = "npm install --no-audit --no-fund --prefer-offline";
+
+beforeAll(() => {
+  cpSync(".", source, {
+    recursive: true,
+    filter: (path) => !["node_modules", "build", ".git"].includes(path),
+  });
+  shell(
+    source,
+    "git init -q && git add -A && git -c user.name=test -c user.email=test@example.invalid commit -qm test",
+  );
+  symlinkSync(resolve("node_modules"), join(source, "node_modules"));
+});
+afterAll(() => rmSync(folder, { recursive: true }));
+
+describe.each([
+  ["tarball", `${INSTALL} "../source/$(cd ../source && npm pack --silent | tail -1)"`],
+  ["git", `${INSTALL} git+file://${source}`],
+])("installed from %s", (name, install) => {
+  const project = join(folder, name);
+  const save = (file, text) => writeFileSync(join(project, file), text);
+  const installed = (path) => readFileSync(join(project, "node_modules/fdmac", path));
+  const node = (code) => {
+    save("example.js", code);
+    return shell(project, "node example.js");
+  };
+
+  beforeAll(() => {
+    mkdirSync(project);
+    save("package.json", '{ "type": "module" }');
+    shell(project, install);
+  });
+
+  test("npx fdmac run gives the checkout's result", async () => {
+    const result = JSON.parse(shell(project, "npx fdmac run --clients 5 --seconds 1 --json"));
+    expect(result).toEqual(await run({ clients: 5, seconds: 1 }));
+  });
+
+  test("the module, the C sources and the schema are there", () => {
+    for (const path of [
+      "build/mac.wasm",
+      "build/c/fdmac.h",
+      "build/c/fdmac.c",
+      "host/gnuradio/fdmac/block.py",
+    ]) {
+      expect(installed(path).equals(readFileSync(path)), path).toBe(true);
+    }
+    const schema = JSON.parse(
+      shell(project, `cat "$(node -p 'require.resolve("fdmac/scenario.schema.json")')"`),
+    );
+    expect(schema).toMatchObject({
+      additionalProperties: false,
+      properties: { radio: { properties: { cancellationDb: { default: 110, maximum: 200 } } } },
+    });
+    expect(schema.required).toBeUndefined();
+  });
+
+  test("the exports are the promised ones", () => {
+    const keys = (entry) => node(`console.log(Object.keys(await import("${entry}")).join(" "))`).trim();
+    expect(keys("fdmac")).toBe("DeviceError InputError createNetwork plan replayTrace run");
+    expect(keys("fdmac/firmware")).toBe(
+      "ABI_VERSION ClientField CommandType Counter EventType Fate FirmwareError Limit Listen PairRate PlanFlag " +
+        "ReportField Setting Status createMac encodeSettings",
+    );
+  });
+
+  test("the types stand alone, and catch a mistake", () => {
+    const tsc = `${resolve("node_modules/.bin/tsc")} --noEmit --strict --module nodenext --target es2023 use.ts`;
+    const program = `${blocksOf("README.md", "js")[0]}
+      import { run, type RunResult } from "fdmac";
+      const result: RunResult = await run({ radio: { fading: "none" } });
+      const total: number = result.throughputMbps.total;`;
+    save("use.ts", program);
+    expect(shell(project, `${tsc} || true`)).toBe("");
+    save("use.ts", program.replace('"none"', '"rician"'));
+    expect(shell(project, `${tsc} || true`)).toContain('"rician"');
+  });
+
+  test("the README's host prints what it says", () => {
+    expect(node(blocksOf("README.md", "js")[0])).toBe(blocksOf("README.md", "text")[0]);
+  });
+
+  test("the README's device gives the same digest", () => {
+    const script = blocksOf("README.md", "sh").find((block) => block.includes("--device"));
+    const [alone, onDevice] = shell(project, script).match(/^Digest.*$/gm);
+    expect(onDevice).toBe(alone);
+  });
+
+  test("the README's and the manual's unit tests pass", () => {
+    expect(node(blocksOf("README.md", "js")[1])).toMatch(/pass 1\n. fail 0/);
+    expect(node(blocksOf("docs/testing.md", "js")[0])).toBe("");
+  });
+
+  // Last, because it breaks the installation.
+  test("a run needs neither the chart nor the serial library", () => {
+    shell(project, "rm -r node_modules/vega* node_modules/serialport node_modules/@serialport");
+    expect(shell(project, "npx fdmac run --clients 2 --seconds 0.1")).toContain("Throughput");
+    expect(node('console.log((await (await import("fdmac")).run({ seconds: 0.1 })).version)')).toBe("1\n");
+    expect(() => shell(project, "npx fdmac run --clients 2 --seconds 0.1 --report run.html")).toThrow("vega");
+  });
+});
