@@ -16,5 +16,8 @@ export const SENDER_BYTES = 16;
 
 /** A `Listen` flag: `CarrierIdle` may come late, so that the gap before an ACK causes no events. */
 export const LISTEN_LATE = 8;
-/** A command. atUs: the transmission that was last cancelled is pending again. */
-export const RESUME_COMMAND = 64;
+/**
+ * A command: the pending transmission is a backoff, which the radio may hold by itself when it senses a
+ * carrier. If the next event is `CarrierIdle`, one call of the export `resume` then stands for both.
+ */
+export const YIELD_COMMAND = 64;

@@ -3,7 +3,7 @@ import { EventType, Listen } from "../abi";
 import * as cell from "../client/cell";
 import * as report from "../client/report";
 import * as uplink from "../client/uplink";
-import { now } from "../core/clock";
+import { advance, now, since } from "../core/clock";
 import { emit, INPUT } from "../core/commands";
 import * as settings from "../core/settings";
 import { classify, FrameClass } from "../frames/classify";
@@ -14,11 +14,9 @@ import { ackAirtime } from "../phy/airtime";
 import { addPowers } from "../phy/decibel";
 import { pilotPower } from "../phy/power";
 import { dataRate, UNUSABLE } from "../phy/rate";
-import { LISTEN_LATE, Mode, RESUME_COMMAND } from "./abi";
+import { LISTEN_LATE, Mode, YIELD_COMMAND } from "./abi";
 import * as dcf from "./dcf";
 
-/** The carrier has stopped the backoff, and nothing else has happened since. */
-let frozen: bool = false;
 let epochAt: i64 = 0;
 let soundedClient: i32 = 0;
 let soundedSnrQ8: i32 = 0;
@@ -79,27 +77,22 @@ function proceed(): void {
   if (alone === UNUSABLE) return;
   const paired = isPaired() ? cell.pairedRate(settings.maxPowerQ8) : UNUSABLE;
   uplink.send(carrier.resumeBackoff(dcf.extraUs), paired === UNUSABLE ? alone : paired, settings.maxPowerQ8);
+  emit(YIELD_COMMAND, 0);
 }
 
-export function onBusy(): void {
+/** A carrier that began at `busyUs` has held the backoff. Returns the frame's new start. */
+export function resume(busyUs: i32, nowUs: i32, idleUs: i32, durationField: i32, failed: i32): i32 {
+  advance(since(busyUs));
   carrier.onBusy();
-  frozen = radio.cancel(radio.Signal.Data);
-  if (frozen) carrier.freezeBackoff();
-}
-
-export function onIdle(idleUs: i32, durationField: i32, failed: i32): void {
-  if (downlinkPending && uplink.awaitsAck) awaitAck();
+  carrier.freezeBackoff();
+  advance(since(nowUs));
   downlinkPending = false;
   dcf.onIdle(idleUs, durationField, failed);
-  if (frozen) {
-    frozen = false;
-    radio.claim(radio.Signal.Data, carrier.resumeBackoff(dcf.extraUs), <i32>(radio.endAt - radio.startAt));
-    emit(RESUME_COMMAND, <i32>radio.startAt);
-  } else proceed();
+  radio.postpone(carrier.resumeBackoff(dcf.extraUs));
+  return <i32>radio.startAt;
 }
 
 export function handle(type: i32, a: i32, b: i32, c: i32, length: i32): void {
-  frozen = false;
   switch (type) {
     case EventType.Configure:
       uplink.reset();
@@ -123,6 +116,15 @@ export function handle(type: i32, a: i32, b: i32, c: i32, length: i32): void {
         awaitAck();
         downlinkPending = isPaired();
       }
+      break;
+    case EventType.CarrierBusy:
+      carrier.onBusy();
+      if (radio.cancel(radio.Signal.Data)) carrier.freezeBackoff();
+      return;
+    case EventType.CarrierIdle:
+      if (downlinkPending && uplink.awaitsAck) awaitAck();
+      downlinkPending = false;
+      dcf.onIdle(a, b, c);
       break;
     case EventType.Frame:
       onFrame(a, b, c, length);

@@ -11,15 +11,17 @@ export let mode: Mode = Mode.HalfDuplex;
 /** What EIFS adds to DIFS, after a frame that could not be read. */
 export let extraUs: i32 = 0;
 export let ackTimeout: i64 = 0;
+let slowAckUs: i32 = 0;
 
 export function setMode(value: Mode): void {
   mode = value;
   extraUs = 0;
+  slowAckUs = settings.sifsUs + ackAirtime(0);
 }
 
 export function onIdle(idleUs: i32, durationField: i32, failed: i32): void {
   carrier.onIdle(idleUs, durationField === 0 ? 0 : durationUs(durationField));
-  extraUs = failed !== 0 ? settings.sifsUs + ackAirtime(0) : 0;
+  extraUs = failed !== 0 ? slowAckUs : 0;
 }
 
 /** An ACK must begin within 45 µs, and `laterUs` more. */

@@ -1,7 +1,6 @@
 // The comparison module: 802.11 DCF, and the paper's Random and Greedy. It shares the shipped
 // module's frames, queues and rate selection, and adds nothing to that module.
 import { ABI_VERSION, EventType, Status } from "../abi";
-import * as clock from "../core/clock";
 import * as commands from "../core/commands";
 import * as settings from "../core/settings";
 import { accept, check } from "../mac/events";
@@ -22,7 +21,7 @@ export function commandsAddress(): usize {
   return commands.COMMANDS;
 }
 
-function handleInFull(type: i32, nowUs: i32, a: i32, b: i32, c: i32, d: i32, length: i32): i32 {
+export function handle(type: i32, nowUs: i32, a: i32, b: i32, c: i32, d: i32, length: i32): i32 {
   if (type === EventType.Plan) return Status.WrongRole;
   const status = type === MODE_EVENT ? 0 : check(type, nowUs, a, b, c, d, length);
   if (status < 0) return status;
@@ -34,14 +33,4 @@ function handleInFull(type: i32, nowUs: i32, a: i32, b: i32, c: i32, d: i32, len
   return commands.count;
 }
 
-export function handle(type: i32, nowUs: i32, a: i32, b: i32, c: i32, d: i32, length: i32): i32 {
-  // Nearly every call is a station's carrier event, and only the emulator makes them.
-  if (settings.node === 0 || (type !== EventType.CarrierBusy && type !== EventType.CarrierIdle)) {
-    return handleInFull(type, nowUs, a, b, c, d, length);
-  }
-  commands.begin();
-  clock.advance(clock.since(nowUs));
-  if (type === EventType.CarrierBusy) client.onBusy();
-  else client.onIdle(a, b, c);
-  return commands.count;
-}
+export { resume } from "./client";

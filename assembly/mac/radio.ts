@@ -46,6 +46,13 @@ export function claim(signal: Signal, at: i64, durationUs: i32): bool {
   return true;
 }
 
+/** For a pending transmission that the radio has held back. */
+export function postpone(at: i64): void {
+  const durationUs = endAt - startAt;
+  startAt = max(at, now + settings.turnaroundUs);
+  endAt = startAt + durationUs;
+}
+
 export function transmit(
   signal: Signal,
   at: i64,

@@ -1,4 +1,4 @@
-import { EventType, Listen } from "../../assembly/abi.js";
+import { Listen } from "../../assembly/abi.js";
 import { LISTEN_LATE } from "../../assembly/baselines/abi.js";
 import { type Board, Carrier } from "./board.js";
 import type { Ether } from "./ether.js";
@@ -64,14 +64,14 @@ export class CarrierSense {
       if (!active[k].sensed || !receiver.senses(active[k], id)) continue;
       if (carrier[id] !== Carrier.Busy) {
         carrier[id] = Carrier.Busy;
-        station.tell(EventType.CarrierBusy, 0, 0, 0, 0, 0);
+        station.tellBusy();
       }
       return;
     }
     const before = carrier[id];
     carrier[id] = Carrier.Idle;
     if (before === Carrier.Busy) this.#reportIdle(station);
-    else if (before === Carrier.Unknown) station.tell(EventType.CarrierIdle, this.#idleUs(id), 0, 0, 0, 0);
+    else if (before === Carrier.Unknown) station.tellIdle(this.#idleUs(id), 0, 0);
   }
 
   /** With what the radio made of the frames that ended last. */
@@ -90,7 +90,7 @@ export class CarrierSense {
       if (reception === Reception.Failed) failed = 1;
       else if (reception === Reception.Good && !handed) duration = durationField(signal.head);
     }
-    station.tell(EventType.CarrierIdle, idleUs, duration, failed, 0, 0);
+    station.tellIdle(idleUs, duration, failed);
   }
 
   #idleUs(node: number): number {

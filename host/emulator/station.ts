@@ -1,5 +1,5 @@
 import { CommandType, EventType, Limit, Listen } from "../../assembly/abi.js";
-import { RESUME_COMMAND } from "../../assembly/baselines/abi.js";
+import { YIELD_COMMAND } from "../../assembly/baselines/abi.js";
 import { FirmwareError, type MacNode, readCommand } from "../firmware/node.js";
 import { type Board, Carrier } from "./board.js";
 import { Reception } from "./receiver.js";
@@ -34,6 +34,11 @@ export class Station {
   #pendingHead = new HeadBuffer();
   #sentHead = new HeadBuffer();
 
+  /** The pending transmission gives way to a carrier; and it has, at this time, of which the firmware is yet to hear. */
+  #yields = false;
+  #held = false;
+  #heldAtUs = 0;
+
   wakeUs = Infinity;
   pilotStartUs = 0;
   pilotEndUs = Infinity;
@@ -41,6 +46,7 @@ export class Station {
   #counters: Uint8Array = new Uint8Array();
 
   readonly #handle: MacNode["handle"];
+  readonly #resume: MacNode["resume"];
   readonly #words: Int32Array;
   readonly #commandsAt: number;
   readonly #board: Board;
@@ -54,6 +60,7 @@ export class Station {
   ) {
     this.id = site.id;
     this.#handle = node.handle;
+    this.#resume = node.resume;
     this.#words = node.words;
     this.#commandsAt = node.commandsAt >> 2;
     this.#board = board;
@@ -64,6 +71,11 @@ export class Station {
   tell(type: EventType, a: number, b: number, c: number, d: number, length: number): void {
     const board = this.#board;
     const handle = this.#handle;
+    if (this.#held) {
+      this.#held = false;
+      // Its answer is the `Cancel` that has already been carried out.
+      handle(EventType.CarrierBusy, this.#heldAtUs, 0, 0, 0, 0, 0);
+    }
     const count = handle(type, board.clockUs, a, b, c, d, length);
     if (count === 0) return;
     if (count < 0) throw new FirmwareError(count, `${EventType[type]} at node ${this.id}`);
@@ -72,7 +84,7 @@ export class Station {
     for (let k = 0, at = this.#commandsAt; k < count; k++, at += Limit.CommandWords) {
       const command = words[at];
       if (command === CommandType.Cancel) this.transmitUs = Infinity;
-      else if (command === RESUME_COMMAND) this.transmitUs = this.#timeOf(at);
+      else if (command === YIELD_COMMAND) this.#yields = this.#resume !== undefined;
       else if (command <= CommandType.Pilot) this.#schedule(at);
       else if (command === CommandType.Wake) this.wakeUs = this.#timeOf(at);
       else if (command === CommandType.MeasurePilot) {
@@ -89,6 +101,26 @@ export class Station {
       board.carrier[this.id] = Carrier.Unknown;
       this.#surroundings.reportCarrier(this);
     }
+  }
+
+  tellBusy(): void {
+    const board = this.#board;
+    if (this.#yields && this.transmitUs > board.nowUs && this.transmitUs < Infinity) {
+      this.#held = true;
+      this.#heldAtUs = board.clockUs;
+      this.transmitUs = Infinity;
+      this.refresh();
+    } else this.tell(EventType.CarrierBusy, 0, 0, 0, 0, 0);
+  }
+
+  tellIdle(idleUs: number, duration: number, failed: number): void {
+    const resume = this.#resume;
+    if (this.#held && resume) {
+      const { nowUs, clockUs } = this.#board;
+      this.#held = false;
+      this.transmitUs = nowUs + ((resume(this.#heldAtUs, clockUs, idleUs, duration, failed) - clockUs) | 0);
+      this.refresh();
+    } else this.tell(EventType.CarrierIdle, idleUs, duration, failed, 0, 0);
   }
 
   tellBytes(type: EventType, args: readonly number[], bytes: Uint8Array): void {
@@ -138,6 +170,7 @@ export class Station {
     if (this.onAir) throw new Error(`node ${this.id} scheduled a transmission during its own`);
     const words = this.#words;
     this.transmitUs = this.#timeOf(at);
+    this.#yields = false;
     this.pendingType = words[at];
     this.pendingRate = words[at + 2];
     this.pendingPowerQ8 = words[at + 3];

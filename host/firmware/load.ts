@@ -21,6 +21,7 @@ interface Exports extends MacFunctions, Record<string, unknown> {
   inputAddress(): number;
   commandsAddress(): number;
   handle: MacNode["handle"];
+  resume: MacNode["resume"];
 }
 
 export interface LocalNode extends MacNode {
@@ -49,6 +50,7 @@ export function compileFirmware(binary: Uint8Array): Firmware {
       }
       return {
         handle: exports.handle,
+        resume: exports.resume,
         bytes: new Uint8Array(exports.memory.buffer),
         words: new Int32Array(exports.memory.buffer),
         inputAt: exports.inputAddress(),

@@ -15,6 +15,14 @@ export interface MacNode {
     d: number,
     length: number,
   ) => number;
+  /** Only the comparison module has it. assembly/baselines/abi.ts describes it. */
+  readonly resume?: (
+    busyUs: number,
+    nowUs: number,
+    idleUs: number,
+    duration: number,
+    failed: number,
+  ) => number;
   /** Two views of one memory. */
   readonly bytes: Uint8Array;
   readonly words: Int32Array;
