@@ -12,6 +12,10 @@ export class CarrierSense {
   /** When the stations that allow it are told, late, of an idle channel. */
   lateUs = Infinity;
   readonly #lateFlag: number;
+  /** The arguments of `CarrierIdle`, as `#overhear` leaves them. */
+  #quietUs = 0;
+  #duration = 0;
+  #failed = 0;
 
   /** `gapUs` is how long an idle channel can be held back: from a frame's end until its ACK is sensed. */
   constructor(
@@ -27,8 +31,15 @@ export class CarrierSense {
 
   onSensed(): void {
     const { listening, carrier } = this.board;
+    const { stations, receiver } = this;
+    const everywhere = receiver.allSense && this.#anySensed();
     for (let id = 0; id < listening.length; id++) {
-      if (listening[id] & Listen.Carrier && carrier[id] !== Carrier.Busy) this.report(this.stations[id]);
+      if (!(listening[id] & Listen.Carrier) || carrier[id] === Carrier.Busy) continue;
+      const station = stations[id];
+      if (everywhere && station.onAir === undefined && !receiver.muted[id]) {
+        carrier[id] = Carrier.Busy;
+        station.tellBusy();
+      } else this.report(station);
     }
   }
 
@@ -45,11 +56,25 @@ export class CarrierSense {
   }
 
   reportLate(): void {
-    const { listening } = this.board;
+    const { listening, carrier } = this.board;
+    const { stations } = this;
     this.lateUs = Infinity;
-    if (this.air.active.some((signal) => signal.sensed && !signal.muted)) return;
+    if (this.#anySensed()) return;
+    // On the ideal radio, all who had no part in the last frames made the same of them.
+    let known = false;
+    const alike = this.receiver.ideal;
     for (let id = 0; id < listening.length; id++) {
-      if (listening[id] & LISTEN_LATE) this.report(this.stations[id]);
+      if (!(listening[id] & LISTEN_LATE)) continue;
+      const station = stations[id];
+      if (!station.held || carrier[id] !== Carrier.Busy || this.receiver.muted[id]) {
+        this.report(station);
+        known = false;
+        continue;
+      }
+      if (!known) this.#overhear(station);
+      known = alike;
+      carrier[id] = Carrier.Idle;
+      station.tellIdle(this.#quietUs, this.#duration, this.#failed);
     }
   }
 
@@ -70,27 +95,32 @@ export class CarrierSense {
     }
     const before = carrier[id];
     carrier[id] = Carrier.Idle;
-    if (before === Carrier.Busy) this.#reportIdle(station);
-    else if (before === Carrier.Unknown) station.tellIdle(this.#idleUs(id), 0, 0);
+    if (before === Carrier.Busy) {
+      this.#overhear(station);
+      station.tellIdle(this.#quietUs, this.#duration, this.#failed);
+    } else if (before === Carrier.Unknown) station.tellIdle(this.#idleUs(id), 0, 0);
   }
 
-  /** With what the radio made of the frames that ended last. */
-  #reportIdle(station: Station): void {
+  #anySensed(): boolean {
+    const { active } = this.air;
+    for (let k = 0; k < active.length; k++) if (active[k].sensed && !active[k].muted) return true;
+    return false;
+  }
+
+  /** Finds what the station's radio made of the frames that ended last. */
+  #overhear(station: Station): void {
     const { id } = station;
     const { ending } = this.air;
-    let duration = 0;
-    let failed = 0;
-    let idleUs = 0;
+    this.#duration = this.#failed = this.#quietUs = 0;
     for (let k = 0; k < ending.length; k++) {
       const signal = ending[k];
-      idleUs = Math.min(this.board.nowUs - signal.endUs, this.gapUs) | 0;
+      this.#quietUs = Math.min(this.board.nowUs - signal.endUs, this.gapUs) | 0;
       if (signal.kind <= Kind.Pilot) continue;
       const handed = signal.to === GROUP || signal.to === id;
       const reception = handed ? station.lastReception : this.receiver.receive(signal, id, signal.endUs);
-      if (reception === Reception.Failed) failed = 1;
-      else if (reception === Reception.Good && !handed) duration = durationField(signal.head);
+      if (reception === Reception.Failed) this.#failed = 1;
+      else if (reception === Reception.Good && !handed) this.#duration = durationField(signal.head);
     }
-    station.tellIdle(idleUs, duration, failed);
   }
 
   #idleUs(node: number): number {

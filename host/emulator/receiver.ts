@@ -22,7 +22,7 @@ export class Receiver {
   readonly #sites: readonly Site[];
   readonly #model: DeliveryModel;
   readonly #preambleUs: number;
-  readonly #ideal: boolean;
+  readonly ideal: boolean;
   readonly #noiseDbm: number;
   readonly #noiseMw: number;
   readonly #senseDbm: number;
@@ -36,7 +36,7 @@ export class Receiver {
     this.#sites = sites;
     this.#model = model;
     this.#preambleUs = preambleUs;
-    this.#ideal = radio.model === "ideal";
+    this.ideal = radio.model === "ideal";
     this.#noiseDbm = radio.noiseDbm;
     this.#noiseMw = toRatio(radio.noiseDbm);
     this.#senseDbm = radio.carrierSenseDbm ?? -Infinity;
@@ -70,7 +70,7 @@ export class Receiver {
   receive(signal: Signal, node: number, untilUs: number): Reception {
     if (signal.fault === Fault.Dropped || !this.senses(signal, node)) return Reception.Missed;
     const snrDb = signal.powerDbm + signal.gains.db[node] - this.#noiseDbm;
-    const clear = signal.overlaps.length === 0 && (this.#ideal || snrDb >= this.#model.sureDb[signal.rate]);
+    const clear = signal.overlaps.length === 0 && (this.ideal || snrDb >= this.#model.sureDb[signal.rate]);
     const reception = clear ? Reception.Good : this.#decode(signal, node, untilUs, snrDb);
     const spoilt = signal.fault === Fault.Corrupted && untilUs === signal.endUs;
     return spoilt && reception === Reception.Good ? Reception.Failed : reception;
@@ -92,14 +92,14 @@ export class Receiver {
         else if (other.endUs > at) {
           const own = other.from === node;
           if (own && !this.fullDuplex[node]) return Reception.Missed;
-          if (other.muted || (own && this.#ideal)) continue;
-          if (this.#ideal) return at < dataUs ? Reception.Missed : Reception.Failed;
+          if (other.muted || (own && this.ideal)) continue;
+          if (this.ideal) return at < dataUs ? Reception.Missed : Reception.Failed;
           next = Math.min(next, other.endUs);
           interferenceMw += other.powerMw * other.gains.ratio[node];
         }
       }
       const sinrDb = interferenceMw > 0 ? snrDb - toDb(1 + interferenceMw / this.#noiseMw) : snrDb;
-      if (!this.#ideal) {
+      if (!this.ideal) {
         if (at < dataUs && sinrDb < model.lockDb) return Reception.Missed;
         if (next > dataUs && sinrDb < model.sureDb[signal.rate]) {
           logChance += (next - Math.max(at, dataUs)) * bitsPerUs * model.logPerBit(signal.rate, sinrDb);

@@ -36,7 +36,7 @@ export class Station {
 
   /** The pending transmission gives way to a carrier; and it has, at this time, of which the firmware is yet to hear. */
   #yields = false;
-  #held = false;
+  held = false;
   #heldAtUs = 0;
 
   wakeUs = Infinity;
@@ -71,8 +71,8 @@ export class Station {
   tell(type: EventType, a: number, b: number, c: number, d: number, length: number): void {
     const board = this.#board;
     const handle = this.#handle;
-    if (this.#held) {
-      this.#held = false;
+    if (this.held) {
+      this.held = false;
       // Its answer is the `Cancel` that has already been carried out.
       handle(EventType.CarrierBusy, this.#heldAtUs, 0, 0, 0, 0, 0);
     }
@@ -106,7 +106,7 @@ export class Station {
   tellBusy(): void {
     const board = this.#board;
     if (this.#yields && this.transmitUs > board.nowUs && this.transmitUs < Infinity) {
-      this.#held = true;
+      this.held = true;
       this.#heldAtUs = board.clockUs;
       this.transmitUs = Infinity;
       this.refresh();
@@ -115,9 +115,9 @@ export class Station {
 
   tellIdle(idleUs: number, duration: number, failed: number): void {
     const resume = this.#resume;
-    if (this.#held && resume) {
+    if (this.held && resume) {
       const { nowUs, clockUs } = this.#board;
-      this.#held = false;
+      this.held = false;
       this.transmitUs = nowUs + ((resume(this.#heldAtUs, clockUs, idleUs, duration, failed) - clockUs) | 0);
       this.refresh();
     } else this.tell(EventType.CarrierIdle, idleUs, duration, failed, 0, 0);

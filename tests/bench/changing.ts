@@ -69,11 +69,14 @@ const MEASURES: Record<string, Measure> = {
     figure(total, { faults: { beaconLoss: 0.1 } }),
     figure(total),
   ),
-  "airtime of two equal cells, greater over lesser": cellGap,
+  "airtime of two equal cells, greater over lesser": (scenario) =>
+    cellGap({ ...scenario, radio: { fading: "none" } }),
+  "the same when each has its own fading": cellGap,
   "a legacy station's throughput, over that beside half-duplex": overHalfDuplex(
     (result) => mbpsOf(result.legacyStations[0]),
     { legacy: { stations: 1 } },
   ),
+  "the cell's own throughput then, over half-duplex's": overHalfDuplex(total, { legacy: { stations: 1 } }),
 };
 
 export const changing: Benchmark = {
