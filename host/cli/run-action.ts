@@ -10,6 +10,7 @@ import type { Scenario } from "../scenario/schema.js";
 import { interruptibly } from "./interrupt.js";
 import { showProgress } from "./progress.js";
 import type { RunFlags } from "./run.js";
+import { prepareReport } from "./run-report.js";
 import { summariseRun } from "./run-summary.js";
 
 function loadScenario(path: string | undefined, { scheme, clients, seed, seconds }: RunFlags): Scenario {
@@ -22,6 +23,7 @@ function loadScenario(path: string | undefined, { scheme, clients, seed, seconds
 export async function runCommand(path: string | undefined, flags: RunFlags): Promise<void> {
   const scenario = loadScenario(path, flags);
   if (flags.pcap !== undefined) checkWritable(flags.pcap);
+  const report = flags.report === undefined ? undefined : prepareReport(flags.report, scenario, path);
   const capture = flags.pcap === undefined ? undefined : new OutputFile(flags.pcap);
   const progress = showProgress("Emulating");
   const { device: devices, deviceTimeout: deviceTimeoutSeconds, trace, traceNode } = flags;
@@ -30,10 +32,11 @@ export async function runCommand(path: string | undefined, flags: RunFlags): Pro
   try {
     capture?.write(pcapHeader());
     const onTransmission =
-      capture &&
+      (capture || report) &&
       ((sent: Transmission): void => {
         captured = true;
-        capture.write(pcapRecord(sent));
+        capture?.write(pcapRecord(sent));
+        report?.add(sent);
       });
     const result = await interruptibly((signal) =>
       runScenario(scenario, { ...rig, onTransmission, onProgress: progress.update, signal }),
@@ -41,10 +44,11 @@ export async function runCommand(path: string | undefined, flags: RunFlags): Pro
     capture?.commit();
     progress.stop();
     console.log(flags.json ? JSON.stringify(result, null, 2) : summariseRun(result));
+    await report?.write(result);
   } catch (error) {
     // As with the trace, what led up to a device's failure is a result.
-    if (captured && error instanceof DeviceError) {
-      capture?.commit();
+    if (capture && captured && error instanceof DeviceError) {
+      capture.commit();
       error.message += `\nThe capture so far is in ${flags.pcap}`;
     }
     throw error;

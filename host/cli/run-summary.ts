@@ -23,7 +23,7 @@ function clientTable(title: string, clients: ClientResult[]): string[] {
   ];
 }
 
-function remarks({ clients, planner }: RunResult): string[] {
+export function remarks({ clients, planner }: RunResult): string[] {
   const lines: string[] = [];
   const far = clients.filter(({ reachable }) => !reachable).map(({ id }) => id);
   if (far.length > 0)
@@ -39,16 +39,20 @@ function remarks({ clients, planner }: RunResult): string[] {
       `The planner failed in ${count(planner.failures, "epoch")}, and the last plan stayed: ${planner.lastFailure}`,
     );
   }
-  return lines.length > 0 ? ["", ...lines] : [];
+  return lines;
 }
 
-/** The clients first, so that the totals are what stays on the screen. */
-export function summariseRun(result: RunResult): string {
-  const { scenario, throughputMbps, latencyMs, airtime, aps } = result;
+export const headline = ({ scenario, clients }: RunResult): string =>
+  `${scenario.scheme}, ${count(clients.length, "client")}, seed ${scenario.seed}: ` +
+  `${scenario.seconds} s emulated after ${scenario.warmupSeconds} s of warm-up`;
+
+/** Each with its name. */
+export function mainFigures(result: RunResult): string[][] {
+  const { throughputMbps, latencyMs, airtime, aps } = result;
   const [down, up, total] = [throughputMbps.downlink, throughputMbps.uplink, throughputMbps.total].map(
     (mbps) => mbps.toFixed(2),
   );
-  const figures = [
+  return [
     ["Throughput", `${total} Mb/s: ${down} down, ${up} up`],
     [
       "Airtime",
@@ -65,13 +69,17 @@ export function summariseRun(result: RunResult): string {
     ]),
     ["Digest", result.digest],
   ];
+}
+
+/** The clients first, so that the totals are what stays on the screen. */
+export function summariseRun(result: RunResult): string {
+  const notes = remarks(result);
   return [
     ...clientTable("client", result.clients).slice(1),
     ...clientTable("legacy", result.legacyStations),
-    ...remarks(result),
+    ...(notes.length > 0 ? ["", ...notes] : []),
     "",
-    `${scenario.scheme}, ${count(result.clients.length, "client")}, seed ${scenario.seed}: ` +
-      `${scenario.seconds} s emulated after ${scenario.warmupSeconds} s of warm-up`,
-    ...figures.map(([name, value]) => `${name.padEnd(14)}${value}`),
+    headline(result),
+    ...mainFigures(result).map(([name, value]) => `${name.padEnd(14)}${value}`),
   ].join("\n");
 }

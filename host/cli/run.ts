@@ -11,6 +11,7 @@ export interface RunFlags {
   seconds?: number;
   json?: boolean;
   pcap?: string;
+  report?: string;
   trace?: string;
   traceNode?: number;
   device?: Record<number, string>;
@@ -32,6 +33,7 @@ export function registerRun(program: Command): void {
     .option("--seconds <n>", "time to measure, after the warm-up (default: 10)", numberOption(0.001, 1e6))
     .option("--json", "print the result as JSON")
     .option("--pcap <file>", "write every frame to a capture")
+    .option("--report <file>", "write an HTML page with a map, each client's figures and a few rounds")
     .option("--trace <file>", "record one node's events and commands, for `fdmac replay`")
     .option("--trace-node <id>", "that node (default: 0, the AP)", integerOption(0))
     .addOption(nodeDeviceOption())

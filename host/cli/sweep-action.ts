@@ -41,15 +41,15 @@ export async function completeSweep(points: Point[], { out, shard, jobs }: Sweep
   return { version: STORE_VERSION, runs: { total: all.length, ...done, left }, files };
 }
 
-export function describeOutcome({ runs: { total, ran, reused, left }, files }: Outcome): string {
+export function printOutcome(outcome: Outcome, { json }: SweepFlags): void {
+  const { total, ran, reused, left } = outcome.runs;
   const rest =
     left > 0
       ? `${left} of ${total} runs are left to other shards. The last one writes the tables.`
-      : `Wrote ${files.join(", ")}.`;
-  return `Runs: ${ran} new, ${reused} reused.\n${rest}`;
+      : `Wrote ${outcome.files.join(", ")}.`;
+  console.log(json ? JSON.stringify(outcome, null, 2) : `Runs: ${ran} new, ${reused} reused.\n${rest}`);
 }
 
 export async function sweepCommand(path: string, flags: SweepFlags): Promise<void> {
-  const outcome = await completeSweep(readSweep(path), flags);
-  console.log(flags.json ? JSON.stringify(outcome, null, 2) : describeOutcome(outcome));
+  printOutcome(await completeSweep(readSweep(path), flags), flags);
 }

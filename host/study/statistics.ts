@@ -22,7 +22,24 @@ export function estimate(samples: readonly number[]): Estimate {
   return { mean: centre, low: centre - half, high: centre + half };
 }
 
-/** "2.70× ± 0.12" */
-export function formatEstimate({ mean, high }: Estimate, digits: number, unit = ""): string {
-  return `${mean.toFixed(digits)}${unit}${high === null ? "" : ` ± ${(high - mean).toFixed(digits)}`}`;
+/** The geometric mean of paired ratios. Pairing takes out what two schemes' runs share: the topology. */
+export function estimateRatio(ours: readonly number[], theirs: readonly number[]): Estimate {
+  const { mean, low, high } = estimate(ours.map((value, k) => Math.log(value / theirs[k])));
+  return {
+    mean: Math.exp(mean),
+    low: low === null ? null : Math.exp(low),
+    high: high === null ? null : Math.exp(high),
+  };
+}
+
+/** For a quantity that cannot be negative, or pass `most`. */
+export function estimateWithin(samples: readonly number[], most = Infinity): Estimate {
+  const { mean, low, high } = estimate(samples);
+  return { mean, low: low && Math.max(low, 0), high: high && Math.min(high, most) };
+}
+
+/** "2.70× (2.51–2.90)" */
+export function formatEstimate({ mean, low, high }: Estimate, digits: number, unit = ""): string {
+  const interval = low === null || high === null ? "" : ` (${low.toFixed(digits)}–${high.toFixed(digits)})`;
+  return `${mean.toFixed(digits)}${unit}${interval}`;
 }

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { RunResult } from "../../emulator/result.js";
 import { type CsvCell, writeCsv } from "../../output/csv.js";
@@ -9,7 +10,7 @@ import { STORE_VERSION, type Store } from "./store.js";
 export const MERGED_FILES = ["results.csv", "summary.csv", "results.json"];
 
 /** A run's main figures, as the columns of a table. */
-export function figuresOf(result: RunResult): Record<string, number | null> {
+function figuresOf(result: RunResult): Record<string, number | null> {
   const { throughputMbps, airtime, latencyMs } = result;
   return {
     totalMbps: throughputMbps.total,
@@ -64,4 +65,16 @@ export function mergeSweep(out: string, points: readonly Point[], store: Store):
     groups.map((group) => ({ ...cellsOf(group[0].values), ...summarise(group.map((run) => run.figures)) })),
   );
   writeWhole(json, `${JSON.stringify({ version: STORE_VERSION, runs }, null, 2)}\n`);
+}
+
+/** The runs that a folder's merged results list, whichever build made them. */
+export function readMerged(out: string): { values: Point["values"]; result: RunResult }[] {
+  const read = <T>(name: string): T => {
+    const content = JSON.parse(readFileSync(join(out, name), "utf8"));
+    if (content.version !== STORE_VERSION)
+      throw new Error(`${join(out, name)} has version ${content.version}, not ${STORE_VERSION}.`);
+    return content;
+  };
+  const { runs } = read<{ runs: { values: Point["values"]; file: string }[] }>("results.json");
+  return runs.map(({ values, file }) => ({ values, result: read<{ result: RunResult }>(file).result }));
 }

@@ -1,0 +1,187 @@
+// Vega-Lite for the kinds of chart that the study draws.
+import { SCHEMES, type Scheme } from "../../scenario/scheme-names.js";
+import { COLOURS, LOG_AXIS, type Row } from "../report/chart.js";
+import type { Estimate } from "../statistics.js";
+
+const STYLES: Record<Scheme, { colour: string; shape: string; dashed?: boolean }> = {
+  assured: { colour: COLOURS.blue, shape: "circle" },
+  paper: { colour: COLOURS.red, shape: "square" },
+  oracle: { colour: COLOURS.orange, shape: "diamond", dashed: true },
+  maxrate: { colour: COLOURS.green, shape: "triangle-up" },
+  greedy: { colour: COLOURS.purple, shape: "triangle-down" },
+  random: { colour: COLOURS.sky, shape: "cross" },
+  "half-duplex": { colour: COLOURS.black, shape: "triangle-left" },
+  "half-duplex-lp": { colour: COLOURS.grey, shape: "triangle-right", dashed: true },
+};
+
+/** The channels that tell schemes apart. They share one legend. */
+function byScheme(schemes: readonly Scheme[]): Record<"color" | "shape" | "strokeDash", object> {
+  const channel = (range: unknown[]): object => ({
+    field: "scheme",
+    title: null,
+    scale: { domain: schemes, range },
+  });
+  const dashed = SCHEMES.filter((scheme) => STYLES[scheme].dashed);
+  return {
+    color: channel(schemes.map((scheme) => STYLES[scheme].colour)),
+    shape: channel(schemes.map((scheme) => STYLES[scheme].shape)),
+    strokeDash: { condition: { test: { field: "scheme", oneOf: dashed }, value: [5, 3] }, value: [1, 0] },
+  };
+}
+
+const quantity = (field: string, title: string): object => ({ field, type: "quantitative", title });
+const DOT = { type: "point", filled: true, opacity: 1, size: 55 };
+const WHISKER = { type: "rule", opacity: 0.5 };
+/** A dotted line, for parity with half duplex or with the plan. */
+const parity = (encoding: object): object => ({
+  data: { values: [{}] },
+  mark: { type: "rule", strokeDash: [2, 3], color: COLOURS.black },
+  encoding,
+});
+
+/** By the number of panels. */
+const PANEL_SIZES = [
+  { width: 620, height: 340 },
+  { width: 335, height: 280 },
+  { width: 215, height: 240 },
+];
+
+export interface Panel {
+  /** With its unit. */
+  title: string;
+  /** A ratio, which has a mark at 1. */
+  isGain?: boolean;
+  log?: boolean;
+}
+
+export interface Axis {
+  title: string;
+  values: readonly number[];
+  log: boolean;
+}
+
+/** Panels side by side, of rows with `figure` (a panel's title), `scheme`, `value` and an estimate. */
+export function linesSpec(axis: Axis, schemes: readonly Scheme[], panels: readonly Panel[]): object {
+  const { color, shape, strokeDash } = byScheme(schemes);
+  // Each scheme stands a little aside, so that the intervals do not hide each other.
+  const xOffset = {
+    expr: `(indexof(${JSON.stringify(schemes)}, datum.scheme) - ${(schemes.length - 1) / 2}) * 3`,
+  };
+  const x = {
+    ...quantity("value", axis.title),
+    scale: { ...(axis.log ? { type: "log" } : { zero: false }), nice: false, padding: 18 },
+    axis: { values: axis.values, format: ",~r", grid: false, labelFlush: false },
+  };
+  const hconcat = panels.map(({ title, isGain, log }) => {
+    const y = (field: keyof Estimate): object => ({ ...quantity(field, title), ...(log && LOG_AXIS) });
+    const data = {
+      transform: [{ filter: { field: "figure", equal: title } }],
+      encoding: { x, color },
+      layer: [
+        {
+          mark: { ...WHISKER, xOffset, x2Offset: xOffset },
+          encoding: { y: y("low"), y2: { field: "high" } },
+        },
+        { mark: { type: "line", xOffset }, encoding: { y: y("mean"), strokeDash } },
+        { mark: { ...DOT, xOffset }, encoding: { y: y("mean"), shape } },
+      ],
+    };
+    const layer = [data, ...(isGain ? [parity({ y: { datum: 1, type: "quantitative" } })] : [])];
+    return { ...PANEL_SIZES[panels.length - 1], layer };
+  });
+  const units = new Set(panels.map(({ title }) => title.slice(title.lastIndexOf("("))));
+  return { hconcat, resolve: { scale: { shape: "shared", y: units.size === 1 ? "shared" : "independent" } } };
+}
+
+/** Rows for `distributionSpec`: the percentage of `samples` at or under each of them. */
+export function distributionRows(scheme: Scheme, samples: readonly number[]): Row[] {
+  const sorted = samples.toSorted((a, b) => a - b);
+  return [sorted[0], ...sorted].map((value, k) => ({ scheme, value, percent: (100 * k) / sorted.length }));
+}
+
+/** The scale is logarithmic from `ticks[1]`, and linear down to zero. */
+export function distributionSpec(
+  title: string,
+  ticks: number[],
+  schemes: readonly Scheme[],
+  isGain: boolean,
+): object {
+  const { color, strokeDash } = byScheme(schemes);
+  const x = {
+    ...quantity("value", title),
+    scale: { type: "symlog", constant: ticks[1] / 2, nice: false, domainMin: 0 },
+    axis: { values: ticks, format: "~r" },
+  };
+  const y = quantity("percent", "Clients at or under it (%)");
+  const line = {
+    mark: { type: "line", interpolate: "step-after" },
+    encoding: { x, y, color, strokeDash, order: { field: "percent" } },
+  };
+  return {
+    ...PANEL_SIZES[0],
+    layer: [line, ...(isGain ? [parity({ x: { datum: 1, type: "quantitative" } })] : [])],
+  };
+}
+
+/** A panel for each `demandFps`, of rows with `scheme`, `assigned` and `realised` in percent. */
+export function accessSpec(demands: readonly number[], schemes: readonly Scheme[], least: number): object {
+  const { color, shape } = byScheme(schemes);
+  const share = (field: string, title: string): object => ({
+    ...quantity(field, title),
+    scale: { type: "log", domain: [least, 100], clamp: true },
+    axis: { values: [0.01, 0.1, 1, 10, 100], format: "~r" },
+  });
+  const end = (datum: number): object => ({ datum, type: "quantitative" });
+  const hconcat = demands.map((fps) => ({
+    title: { text: `${fps} frames/s`, fontSize: 12, anchor: "middle", frame: "group" },
+    width: 215,
+    height: 215,
+    layer: [
+      {
+        transform: [{ filter: { field: "demandFps", equal: fps } }],
+        mark: { ...DOT, size: 16, opacity: 0.55 },
+        encoding: {
+          x: share("assigned", "Assigned (%)"),
+          y: share("realised", "Realised (%)"),
+          color,
+          shape,
+        },
+      },
+      parity({ x: end(least), y: end(least), x2: { datum: 100 }, y2: { datum: 100 } }),
+    ],
+  }));
+  return { hconcat, resolve: { scale: { shape: "shared" } } };
+}
+
+/** Rows with `scheme`, `guarantee`, and an estimate each of `worstGain` and `totalMbps`. */
+export function tradeOffSpec(schemes: readonly Scheme[]): object {
+  const { color, shape } = byScheme(schemes);
+  const x = (field: string): object => ({
+    ...quantity(field, "Worst client's throughput over its 802.11 share"),
+    axis: { tickCount: 8 },
+  });
+  const y = (field: string): object => quantity(field, "Total throughput (Mb/s)");
+  const marks = [
+    { mark: WHISKER, encoding: { x: x("worstGainLow"), x2: { field: "worstGainHigh" } } },
+    { mark: WHISKER, encoding: { y: y("totalMbpsLow"), y2: { field: "totalMbpsHigh" } } },
+    { mark: "line", encoding: { order: { field: "step" } } },
+    { mark: DOT, encoding: { shape } },
+    {
+      mark: {
+        type: "text",
+        align: "left",
+        dx: 5,
+        dy: { expr: "datum.guarantee === 'max' ? 11 : -9" },
+        fontSize: 12,
+      },
+      encoding: { text: { field: "guarantee" } },
+    },
+  ];
+  return {
+    ...PANEL_SIZES[0],
+    layer: [
+      { encoding: { x: x("worstGain"), y: y("totalMbps"), color }, layer: marks },
+      parity({ x: { datum: 1, type: "quantitative" } }),
+    ],
+  };
+}

@@ -1,0 +1,134 @@
+import type { RunResult } from "../../emulator/result.js";
+import { type Chart, COLOURS, type Row } from "../report/chart.js";
+
+const NODES = {
+  AP: { shape: "triangle-up", fill: COLOURS.black },
+  client: { shape: "circle", fill: COLOURS.orange },
+  "client out of reach": { shape: "circle", fill: "#d4d4d4" },
+  "legacy station": { shape: "square", fill: COLOURS.purple },
+};
+const [FULL, HALF] = ["full duplex", "half duplex"];
+/** Of each kind. More would hide the nodes. */
+const MOST_LINKS = 40;
+/** With more nodes, only the linked ones have their number. */
+const MOST_LABELS = 80;
+const SIDE = 560;
+
+interface Place {
+  id: number;
+  x: number;
+  y: number;
+}
+
+/** The busiest pairs. A client's two half-duplex directions make one link to its AP. */
+function linksOf({ pairs, clients }: RunResult, places: Map<number, Place>): Row[] {
+  const alone = new Map<number, number>();
+  for (const { downlink, uplink, realised } of pairs) {
+    if (!downlink || !uplink) alone.set(downlink || uplink, (alone.get(downlink || uplink) ?? 0) + realised);
+  }
+  const half = clients.map(({ id, ap }) => ({ link: HALF, from: ap, to: id, share: alone.get(id) ?? 0 }));
+  const full = pairs
+    .filter(({ downlink, uplink }) => downlink && uplink)
+    .map(({ downlink, uplink, realised }) => ({ link: FULL, from: uplink, to: downlink, share: realised }));
+  return [half, full]
+    .flatMap((links) => links.sort((a, b) => b.share - a.share).slice(0, MOST_LINKS))
+    .filter(({ share }) => share > 0)
+    .map((link) => {
+      const [from, to] = [places.get(link.from), places.get(link.to)];
+      return { ...link, x: from?.x, y: from?.y, x2: to?.x, y2: to?.y };
+    });
+}
+
+/** Both axes at one scale, with a margin. */
+function squareAround(places: readonly Place[]): number[][] {
+  const spans = (["x", "y"] as const).map((axis) => {
+    const values = places.map((place) => place[axis]);
+    return [Math.min(...values), Math.max(...values)];
+  });
+  const reach = 0.56 * Math.max(1, ...spans.map(([low, high]) => high - low));
+  return spans.map(([low, high]) => [(low + high) / 2 - reach, (low + high) / 2 + reach]);
+}
+
+export function mapChart(result: RunResult): Chart {
+  const node = (kind: keyof typeof NODES, { id, x, y }: Place): Place & Row => ({ kind, id, x, y });
+  const nodes = [
+    ...result.clients.map((client) => node(client.reachable ? "client" : "client out of reach", client)),
+    ...result.legacyStations.map((station) => node("legacy station", station)),
+    ...result.aps.map((ap) => node("AP", ap)),
+  ];
+  const links = linksOf(result, new Map(nodes.map((place) => [place.id, place])));
+  const kinds = Object.entries(NODES).filter(([kind]) => nodes.some((place) => place.kind === kind));
+  const byKind = (key: "shape" | "fill"): object => ({
+    field: "kind",
+    title: "Node",
+    scale: { domain: kinds.map(([kind]) => kind), range: kinds.map(([, style]) => style[key]) },
+  });
+  const [x, y] = squareAround(nodes).map((domain, k) => ({
+    field: "xy"[k],
+    type: "quantitative",
+    title: `${"xy"[k]} (m)`,
+    scale: { domain, nice: false, zero: false },
+    axis: { tickCount: 8 },
+  }));
+  const linkLayers = [
+    {
+      transform: [{ filter: "isValid(datum.share)" }],
+      mark: { type: "rule", opacity: 0.7, strokeCap: "round" },
+      encoding: {
+        x2: { field: "x2" },
+        y2: { field: "y2" },
+        color: {
+          field: "link",
+          title: "Pair",
+          scale: { domain: [FULL, HALF], range: [COLOURS.blue, "#b0b0b0"] },
+          legend: { symbolType: "stroke", symbolStrokeWidth: 3 },
+        },
+        strokeWidth: {
+          field: "share",
+          type: "quantitative",
+          title: "Share of exchanges",
+          scale: { zero: true, range: [0.7, 7] },
+          legend: { format: ".1~%", tickCount: 3 },
+        },
+      },
+    },
+    {
+      transform: [
+        { filter: { field: "link", equal: FULL } },
+        { calculate: "atan2(datum.x2 - datum.x, datum.y2 - datum.y) * 180 / PI", as: "angle" },
+        { calculate: "lerp([datum.x, datum.x2], 0.6)", as: "x" },
+        { calculate: "lerp([datum.y, datum.y2], 0.6)", as: "y" },
+      ],
+      mark: { type: "point", shape: "triangle", filled: true, color: COLOURS.blue, size: 90, opacity: 0.9 },
+      encoding: { angle: { field: "angle", type: "quantitative", scale: null } },
+    },
+  ];
+  const crowded = nodes.length > MOST_LABELS;
+  const labelled = crowded ? links.flatMap(({ from, to }) => [from, to]) : nodes.map(({ id }) => id);
+  const nodeLayers = [
+    {
+      transform: [{ filter: "isValid(datum.id)" }],
+      mark: { type: "point", size: crowded ? 50 : 130, opacity: 1, stroke: COLOURS.black, strokeWidth: 1 },
+      encoding: { shape: byKind("shape"), fill: byKind("fill") },
+    },
+    {
+      transform: [{ filter: { field: "id", oneOf: labelled } }],
+      mark: { type: "text", dx: 9, dy: -8, align: "left" },
+      encoding: { text: { field: "id" } },
+    },
+  ];
+  return {
+    title: "Nodes and chosen pairs",
+    caption:
+      `The busiest pairs after the warm-up, up to ${MOST_LINKS} of each kind. ` +
+      "An arrow runs from the uplink client to the downlink client, as its interference does.",
+    rows: [...nodes, ...links],
+    spec: {
+      width: SIDE,
+      height: SIDE,
+      encoding: { x, y },
+      resolve: { legend: { color: "independent" } },
+      layer: [...(links.length > 0 ? linkLayers : []), ...nodeLayers],
+    },
+  };
+}

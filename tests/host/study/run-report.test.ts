@@ -1,0 +1,104 @@
+import { spawnSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { run } from "../../../host/index.js";
+import { mapChart } from "../../../host/study/run-report/map.js";
+import { RoundRecorder } from "../../../host/study/run-report/rounds.js";
+import { timelineChart } from "../../../host/study/run-report/timeline.js";
+import { fps, LINE } from "../emulator/cells.js";
+import { scratchFile, scratchFolder } from "../scratch.js";
+import { BRIEF, fdmac } from "./command.js";
+
+/** Client 1 sends so near the AP that it can spare client 2 its interference. */
+const PAIR = {
+  ...LINE,
+  scheme: "paper",
+  clients: [
+    { x: -3, y: 0, downlinkFps: 0 },
+    { x: 25, y: 0, uplinkFps: 0 },
+  ],
+};
+
+async function record(scenario) {
+  const recorder = new RoundRecorder(1e6);
+  const result = await run(
+    { seconds: 0.2, warmupSeconds: 1, ...scenario },
+    { onTransmission: (sent) => recorder.add(sent) },
+  );
+  const { rows } = timelineChart(recorder.finish(), result);
+  const titles = [...new Set(rows.map(({ round }) => round))];
+  return { result, titles, rounds: titles.map((title) => rows.filter(({ round }) => round === title)) };
+}
+
+test("a full-duplex round shows each of its parts, in order", async () => {
+  const { titles, rounds } = await record(PAIR);
+  expect(titles).toEqual(Array(4).fill(expect.stringMatching(/^At 1\.\d{6} s/)));
+  const round = rounds[titles.findIndex((title) => title.endsWith("full duplex"))];
+  expect(round.map(({ kind }) => kind).join(" ")).toBe("tone header pilot backoff data data ACK ACK");
+  const [tone, , pilot, backoff, uplink, downlink] = round;
+  expect(tone).toMatchObject({ node: "AP 0", startUs: 0, endUs: 8 });
+  expect(backoff).toMatchObject({ node: uplink.node, startUs: pilot.endUs, endUs: uplink.startUs });
+  expect(downlink.detail).toMatch(`to ${pilot.node.replace("Client ", "")},`);
+});
+
+test("an 802.11 round starts with DIFS and whole slots", async () => {
+  const { rounds } = await record({
+    clients: 1,
+    scheme: "half-duplex",
+    radio: { model: "ideal" },
+    traffic: { downlinkFps: 0, uplinkFps: 9000 },
+  });
+  expect(rounds.map((round) => round.map(({ kind }) => kind).join(" "))).toEqual(
+    Array(4).fill("backoff data ACK"),
+  );
+  for (const [backoff] of rounds) expect((backoff.endUs - 34) % 9).toBe(0);
+});
+
+test("the map joins the clients of a pair, from the uplink to the downlink", async () => {
+  const { result } = await record(PAIR);
+  expect(mapChart(result).rows.filter(({ link }) => link === "full duplex")).toMatchObject([
+    { from: 1, to: 2, x: -3, y: 0, x2: 25, y2: 0 },
+  ]);
+});
+
+test.each([
+  ["no traffic", { traffic: fps(0).traffic }, 2],
+  ["no client in reach", { clients: [{ x: 9000, y: 0 }] }, 2],
+  ["nodes in one spot", { clients: [{ x: 0, y: 0 }], aps: [{ x: 0, y: 0 }] }, 4],
+  ["hidden clients", { clients: 20, scheme: "half-duplex", radio: { carrierSenseDbm: -60 } }, 4],
+  ["rival cells", { aps: 2, legacy: { stations: 2 } }, 4],
+])("a run with %s has a report, and the same result as without", (_, scenario, charts) => {
+  const [path, report] = [
+    scratchFile("net.json", JSON.stringify({ ...BRIEF, ...scenario })),
+    join(scratchFolder(), "run.html"),
+  ];
+  expect(fdmac("run", path, "--json", "--report", report)).toMatchObject({
+    status: 0,
+    stderr: "",
+    stdout: fdmac("run", path, "--json").stdout,
+  });
+  const html = readFileSync(report, "utf8");
+  expect(html.match(/<svg/g)).toHaveLength(charts);
+  expect(html).not.toMatch(/NaN|undefined|Infinity/);
+});
+
+test("a report that cannot be written is found before the run", () => {
+  const missing = join(scratchFolder(), "none", "run.html");
+  const file = scratchFile("taken", "");
+  for (const args of [
+    ["run", "--seconds", "1000000", "--report", missing],
+    ["study", "--out", file],
+  ]) {
+    expect(fdmac(...args)).toMatchObject({ status: 2, stderr: expect.stringContaining(args.at(-1)) });
+  }
+});
+
+test("the chart libraries load only for a report", () => {
+  const loadsVega = (...flags) => {
+    const args = ["build/cli.js", "run", scratchFile("net.json", JSON.stringify(BRIEF)), ...flags];
+    const options = { env: { ...process.env, NODE_DEBUG: "esm" }, maxBuffer: 2 ** 28 };
+    return spawnSync(process.execPath, args, options).stderr.includes("node_modules/vega");
+  };
+  expect([loadsVega(), loadsVega("--report", join(scratchFolder(), "run.html"))]).toEqual([false, true]);
+});
