@@ -149,8 +149,8 @@ function updateLosses(loudestFirst: Station[], quiet: Float64Array): void {
 
 /**
  * What each flow would get under 802.11's DCF, by Bianchi's model with a retry limit, capture and EIFS.
- * The AP is one
- * contender that serves its downlinks round-robin. A flow that needs less than its share gets its demand.
+ * The AP is one contender that serves its downlinks round-robin. A flow that needs less than its share
+ * gets its demand.
  */
 export function dcfShares(
   downlinks: readonly DcfFlow[],
