@@ -95,7 +95,8 @@ function choose(roundKind: RoundKind, roundRow: i32, firstTurn: i32, roundTurns:
 function chooseDownlink(pair: plan.Pair): bool {
   const planned = plan.rowOf(pair.downlink);
   let allowed = 0;
-  if (dataRate(clients.downlinkSnr(pair.downlink) - clients.iciThresholdQ8) === UNUSABLE) allowed = 0;
+  const pairedRate = dataRate(clients.downlinkSnr(pair.downlink) - clients.iciThresholdQ8);
+  if (pairedRate === UNUSABLE || clients.clipsPilot(pair.downlink)) allowed = 0;
   else if (plan.ordered) allowed = pair.uplink === 0 ? 0 : planned.candidates;
   else if (planned.virtualWindow === 0) allowed = planned.longestWindow;
   else allowed = min(backoffSlots(planned.virtualWindow, random.next()), <i32>planned.longestWindow);

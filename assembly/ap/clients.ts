@@ -5,7 +5,7 @@ import { add, clamp, clear, has, remove, SET_BYTES } from "../core/memory";
 import * as settings from "../core/settings";
 import { payloadAt, sender } from "../frames/classify";
 import { REPORT } from "../frames/data";
-import { age, queueOf } from "../mac/queues";
+import { age, queueOf, WAITING } from "../mac/queues";
 import { addPowers, NO_SIGNAL } from "../phy/decibel";
 import { Level } from "../phy/level";
 
@@ -132,14 +132,23 @@ export function ageClients(goneMisses: i32): void {
   }
 }
 
-/** The largest β with which every pilot stays within its radio's linear range. Says whether it changed. */
+/**
+ * The largest β with which every pilot stays within its radio's linear range. Says whether it changed.
+ * An idle client may have left, and its limit would then weaken the others' pilots for ever.
+ */
 export function chooseBeta(): bool {
   const before = betaQ8;
   betaQ8 = settings.maxPowerQ8 + settings.noiseQ8;
   for (let id = 1; id <= highest; id++) {
-    if (has(PRESENT, id)) betaQ8 = min(betaQ8, <i32>clientOf(id).betaLimitQ8);
+    const active = <i32>clientOf(id).silentEpochs <= GONE_EPOCHS || has(WAITING, id);
+    if (active && has(PRESENT, id)) betaQ8 = min(betaQ8, <i32>clientOf(id).betaLimitQ8);
   }
   return betaQ8 !== before;
+}
+
+/** Until the next beacon, a client that β left out sends too weak a pilot to protect it from an uplink. */
+export function clipsPilot(id: i32): bool {
+  return <i32>clientOf(id).betaLimitQ8 < betaQ8;
 }
 
 export function observe(epoch: i32, othersUs: i32): void {
