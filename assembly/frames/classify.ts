@@ -1,4 +1,4 @@
-import { Counter } from "../abi";
+import { Counter, Limit } from "../abi";
 import { count } from "../core/counters";
 import * as settings from "../core/settings";
 import { checkBeacon } from "./beacon";
@@ -51,7 +51,7 @@ export function classify(frame: usize, length: i32, frameBytes: i32): FrameClass
   if (type === FrameType.Ack) return FrameClass.Ack;
   if (type !== FrameType.Data) return FrameClass.Other;
   payloadAt = payloadOffset(frame, length, frameBytes);
-  if (payloadAt === 0) return malformed();
+  if (payloadAt === 0 || frameBytes - FCS_BYTES - payloadAt > Limit.PayloadBytes) return malformed();
   sender = readAddress(frame + SENDER);
   // Data flows only between the AP and its own clients.
   return (settings.node === 0 ? sender > 0 : sender === 0) ? FrameClass.Data : FrameClass.Other;

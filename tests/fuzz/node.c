@@ -43,6 +43,7 @@ static void check_command(state *s, const fdmac_command *command, const uint32_t
   if (type == FDMAC_COMMAND_TRANSMIT) CHECK(args[4] >= 0 && args[4] <= FDMAC_LIMIT_PAYLOAD_BYTES);
   if (type == FDMAC_COMMAND_DELIVER) {
     CHECK(event[RECORD_TYPE] == FDMAC_EVENT_FRAME);
+    CHECK(args[2] <= FDMAC_LIMIT_PAYLOAD_BYTES);
     CHECK(args[1] > 0 && args[2] > 0 && args[1] + args[2] + 4 <= (int32_t)event[4]);
   }
 }
