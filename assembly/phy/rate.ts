@@ -44,7 +44,8 @@ export function loadTable(firstQ8: i32, stepQ8: i32, rows: usize, rowCount: i32)
   for (let cell = 0; cell < CELLS; cell++) {
     const offset = min(middleOf(cell) - firstQ8, (rowCount - 1) * stepQ8);
     let best = UNUSABLE;
-    if (offset >= 0) {
+    // The first cell also stands for every SINR below it, down to no signal at all.
+    if (offset >= 0 && cell > 0) {
       const row = rows + (offset / stepQ8) * ROW_BYTES;
       const part = offset % stepQ8;
       // The paper's ε: a link must carry half of the lowest rate.

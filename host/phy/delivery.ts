@@ -45,7 +45,7 @@ export class DeliveryModel {
     this.#best = Int8Array.from({ length: STEPS }, (_, step) => {
       const carried = speeds.map((speed, rate) => speed * this.ratio(rate, dbAt(step + 0.5), TABLE_BYTES));
       const most = Math.max(...carried);
-      return most > speeds[0] / 2 ? carried.indexOf(most) : -1;
+      return step > 0 && most > speeds[0] / 2 ? carried.indexOf(most) : -1;
     });
   }
 
