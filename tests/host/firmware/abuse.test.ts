@@ -1,0 +1,95 @@
+// `Cell` throws on a trap, on a command that breaks the ABI or the power limit, and when time cannot pass.
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { CommandType, EventType, Fate, Limit, Setting } from "../../../assembly/abi.js";
+import { Cell, EPOCH_US, FAIR_PLAN } from "./cell.js";
+import { busyCell, cellStates, FLOWS, frames, peers, plans, radioEvents } from "./events.js";
+
+const node = fc.nat(2);
+const told = (events) =>
+  fc
+    .tuple(node, events)
+    .map(([id, event]) => ({ verb: "tell", args: [id, event.type, event.args, event.bytes] }));
+const act = (verb, ...args) => fc.record({ verb: fc.constant(verb), args: fc.tuple(...args) });
+const pause = act("advance", fc.oneof(fc.nat(30), fc.nat(500), fc.nat(EPOCH_US)));
+const payloadBytes = fc.integer({ min: 1, max: Limit.PayloadBytes });
+
+/** Long enough for the longest Duration to end, for a lost client to join, and for stranded frames to go. */
+const RECOVERY_US = 25 * EPOCH_US;
+
+function expectService(cell) {
+  cell.advance(RECOVERY_US);
+  for (const radio of cell.radios) radio.delivered.length = 0;
+  const sent = FLOWS.map(([from, to]) => cell.send(from, to, 77));
+  cell.advance(3 * EPOCH_US);
+  expect(sent.map(({ fate }) => fate)).toEqual(FLOWS.map(() => Fate.Acknowledged));
+  const senders = cell.radios.map(({ delivered }) => delivered.map(({ from }) => from).sort());
+  expect(senders).toEqual([[1, 2], [0], [0]]);
+  expect(cell.frames.filter(({ fate }) => fate === undefined)).toEqual([]);
+}
+
+test.each([
+  ["frame", [told(frames), told(frames), pause]],
+  ["order of events", [told(radioEvents), told(radioEvents), pause]],
+  [
+    "mix of those with plans, strangers, stalls and restarts",
+    [
+      told(frames),
+      told(radioEvents),
+      told(plans),
+      pause,
+      act("send", fc.constant(0), peers.filter(Boolean), payloadBytes),
+      act("send", fc.constantFrom(1, 2), fc.constant(0), payloadBytes),
+      fc.oneof(act("stall", fc.nat(2 ** 30)), act("stall", fc.nat(EPOCH_US)), act("restart", node)),
+    ],
+  ],
+])("no %s makes a node trap, hang, exceed its power or stop serving", (_, actions) => {
+  const abuse = fc.array(fc.oneof(...actions), { maxLength: 150, size: "max" });
+  const property = fc.property(cellStates, abuse, (state, steps) => {
+    const cell = busyCell(state);
+    for (const { verb, args } of steps) cell[verb](...args);
+    expectService(cell);
+  });
+  fc.assert(property, { seed: 1 });
+});
+
+const firstWithReport = (cell) => cell.air.find(({ from, bytes }) => from === 1 && bytes.length > 32).bytes;
+
+test("one report from a weak client that then leaves does not weaken the others' pilots for ever", () => {
+  const cell = busyCell({ afterUs: EPOCH_US });
+  const hello = firstWithReport(cell).slice();
+  // The sender's number, and the β limit in its report.
+  hello[15] = 9;
+  new DataView(hello.buffer).setInt16(39, -127 * 256, true);
+  cell.tell(0, EventType.Frame, [-60 * 256, 0, hello.length + 4], hello);
+  expectService(cell);
+});
+
+test("a weak client that was idle gets no uplink beside it until β fits its pilot again", () => {
+  const settings = { 1: [[Setting.MaxPowerQ8, 5 * 256]] };
+  const cell = new Cell({ plan: { flags: 3, bytes: FAIR_PLAN }, settings });
+  const pairedWithWeak = () => {
+    const start = cell.air.length;
+    for (let k = 0; k < 10; k++) [cell.send(0, 1), cell.send(2, 0)];
+    cell.advance(0.8 * EPOCH_US);
+    const data = cell.air
+      .slice(start)
+      .filter(({ type, bytes }) => type === CommandType.Transmit && bytes[0] === 8);
+    return data.filter((signal, k) => k > 0 && signal.startUs < data[k - 1].endUs).length;
+  };
+  cell.advance(10.1 * EPOCH_US);
+  expect(pairedWithWeak()).toBe(0);
+  cell.advance(1.2 * EPOCH_US);
+  expect(pairedWithWeak()).toBeGreaterThan(0);
+});
+
+test.each([
+  [Limit.PayloadBytes, [{ from: 1, bytes: Limit.PayloadBytes }]],
+  [Limit.PayloadBytes + 1, []],
+])("a payload of %i bytes from the air is delivered only within the limit", (bytes, delivered) => {
+  const cell = new Cell();
+  cell.advance(EPOCH_US);
+  const head = firstWithReport(cell);
+  cell.tell(0, EventType.Frame, [-60 * 256, 0, head.length + bytes + 4], head);
+  expect(cell.radios[0].delivered).toEqual(delivered);
+});

@@ -1,0 +1,211 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { CommandType, EventType, Limit, Setting, Status } from "../../../assembly/abi.js";
+import { loadFirmware } from "../../../host/firmware/load.js";
+import { call, dispatch, readCommand } from "../../../host/firmware/node.js";
+import { encodeSettings } from "../../../host/firmware/settings.js";
+import { checkCommand, EPOCH_US, encodePlan } from "./cell.js";
+import { busyCell, cellStates, frames, peers, planEntries, plans, radioEvents } from "./events.js";
+
+const { Configure, RateTable, Plan, Enqueue, Timer, TransmitDone, CarrierIdle, ReceiveStart, Frame, Pilot } =
+  EventType;
+
+const outside = (low, high) =>
+  fc.oneof(fc.constantFrom(low - 1, high + 1), fc.integer({ max: low - 1 }), fc.integer({ min: high + 1 }));
+const negative = fc.integer({ max: -1 });
+const badLevel = outside(-Limit.LevelQ8, Limit.LevelQ8);
+const zeros = (length) => new Uint8Array(length);
+const lengths = (isBad) =>
+  fc
+    .nat(Limit.InputBytes + 200)
+    .filter(isBad)
+    .map(zeros);
+const settings = (...list) => encodeSettings(list);
+
+/** Valid plans, each spoilt in one way. */
+const badPlans = fc.oneof(
+  fc.tuple(planEntries, peers).map(([entries, id]) => [...entries, [id, id, 1]].sort(([a], [b]) => a - b)),
+  planEntries.map((entries) => [...entries, [255, 1, 1], [255, 2, 1], [255, 1, 2]]),
+  planEntries.map((entries) => [[255, 0, 1], [254, 0, 1], ...entries]),
+  planEntries.filter((entries) => entries.length > 0).map((entries) => entries.map(([a, b]) => [a, b, 0])),
+  fc.constant(Array.from({ length: Limit.PlanEntries + 1 }, (_, k) => [k >> 4, 100 + (k & 15), 1])),
+);
+const badPlanBytes = fc.oneof(
+  { arbitrary: badPlans.map(encodePlan), weight: 5 },
+  planEntries.map((entries) => encodePlan([...entries, [255, 0, 1]]).subarray(1)),
+);
+
+/** Name, status, and the fields of a call to the AP unless `id` is given. Any may be an arbitrary. */
+const REFUSALS = [
+  ["an unknown event", Status.BadEvent, { type: outside(1, 12), id: fc.nat(2) }],
+  ["a time in the past", Status.BadTime, { type: fc.integer({ min: 2, max: 12 }), afterUs: negative }],
+  ["a plan for a client", Status.WrongRole, { type: Plan, id: 1 }],
+  ["a bad plan", Status.BadPlan, { type: Plan, bytes: badPlanBytes }],
+  ["unknown plan flags", Status.BadArgument, { type: Plan, a: outside(0, 3) }],
+  ["a table from no level", Status.BadArgument, { type: RateTable, a: badLevel, b: 1, bytes: zeros(16) }],
+  ["a table with a bad step", Status.BadArgument, { type: RateTable, b: outside(1, 4096), bytes: zeros(16) }],
+  ["a frame for no client", Status.BadArgument, { type: Enqueue, b: outside(1, Limit.Clients), c: 1 }],
+  ["a frame between clients", Status.BadArgument, { type: Enqueue, id: 1, b: outside(0, 0), c: 1 }],
+  ["a payload's size", Status.BadArgument, { type: Enqueue, b: 1, c: outside(1, Limit.PayloadBytes) }],
+  ["a negative count", Status.BadArgument, { type: Enqueue, b: 1, c: 1, d: negative }],
+  ["unknown subchannels", Status.BadArgument, { type: TransmitDone, a: outside(0, 0xffff) }],
+  ["a negative idle time", Status.BadArgument, { type: CarrierIdle, a: negative }],
+  ["a Duration past 16 bits", Status.BadArgument, { type: CarrierIdle, b: outside(0, 0xffff) }],
+  ["a flag that is neither 0 nor 1", Status.BadArgument, { type: CarrierIdle, c: outside(0, 1) }],
+  ["a level", Status.BadArgument, { type: fc.constantFrom(ReceiveStart, Frame, Pilot), a: badLevel, c: 14 }],
+  ["a rate", Status.BadArgument, { type: fc.constantFrom(ReceiveStart, Frame), b: outside(0, 7), c: 14 }],
+  ["a frame's size", Status.BadArgument, { type: fc.constantFrom(ReceiveStart, Frame), c: outside(1, 4095) }],
+  ["more bytes than the frame has", Status.BadLength, { type: Frame, c: 14, bytes: lengths((n) => n > 10) }],
+  ["bytes where none belong", Status.BadLength, { type: Timer, bytes: lengths((n) => n > 0) }],
+  ["part of a table's row", Status.BadLength, { type: RateTable, b: 1, bytes: lengths((n) => n % 16 > 0) }],
+  ["part of a setting", Status.BadLength, { type: Configure, bytes: lengths((n) => n % 8 > 0) }],
+  [
+    "a length past the input buffer",
+    Status.BadLength,
+    {
+      type: fc.constantFrom(Configure, RateTable, Plan, Frame),
+      b: 1,
+      c: 14,
+      length: outside(0, Limit.InputBytes),
+    },
+  ],
+  [
+    "a bad setting after a good one",
+    Status.BadSetting,
+    {
+      type: Configure,
+      bytes: fc
+        .oneof(
+          fc.tuple(outside(0, Setting.Count - 1), fc.integer()),
+          fc.tuple(fc.constant(Setting.Node), outside(0, Limit.Clients)),
+          fc.tuple(fc.constant(Setting.MaxPowerQ8), outside(-40 * 256, 60 * 256)),
+          fc.constantFrom([Setting.SlotUs, 5], [Setting.CwMax, 7], [Setting.BitsPerSymbol + 7, 8]),
+        )
+        .map((bad) => settings([Setting.Cell, 3], bad)),
+    },
+  ],
+];
+
+const fieldsOf = (fields) =>
+  fc.record(
+    Object.fromEntries(
+      Object.entries(fields).map(([key, value]) => [
+        key,
+        value instanceof fc.Arbitrary ? value : fc.constant(value),
+      ]),
+    ),
+  );
+
+test.each(REFUSALS)("%s is refused, and changes nothing", (_, status, fields) => {
+  const property = fc.property(cellStates, fc.array(fieldsOf(fields), { minLength: 8 }), (state, calls) => {
+    const [cell, spared] = [busyCell(state), busyCell(state)];
+    for (const { id = 0, type, afterUs = 1000, a = 0, b = 0, c = 0, d = 0, bytes = [], length } of calls) {
+      for (const each of [cell, spared]) each.tell(id, EventType.ReadCounters);
+      const { node } = cell.radios[id];
+      if (bytes.length <= Limit.InputBytes) node.bytes.set(bytes, node.inputAt);
+      const before = Buffer.from(node.bytes);
+      const nowUs = state.clockStartUs + cell.nowUs + afterUs;
+      expect(node.handle(type, nowUs, a, b, c, d, length ?? bytes.length)).toBe(status);
+      expect(before.equals(node.bytes)).toBe(true);
+    }
+    // The module's globals, its clock among them, show only in what it does next.
+    for (const each of [cell, spared]) each.advance(EPOCH_US / 4);
+    expect(JSON.stringify(cell.air)).toBe(JSON.stringify(spared.air));
+  });
+  fc.assert(property, { seed: 1, numRuns: 6 });
+});
+
+test("everything but Configure is refused until it has come", () => {
+  const node = loadFirmware().instantiate();
+  expect(call(node, { type: Configure, nowUs: 0, bytes: settings([Setting.Cell, 16]) })).toBe(
+    Status.BadSetting,
+  );
+  for (let type = RateTable; type <= EventType.ReadCounters; type++) {
+    expect(call(node, { type, nowUs: 0 })).toBe(Status.NotConfigured);
+  }
+});
+
+test("a bad plan leaves the old one in force", () => {
+  const property = fc.property(fc.nat(3), badPlanBytes, (flags, bytes) => {
+    const cell = busyCell({ afterUs: EPOCH_US / 2 });
+    const old = cell.plan.bytes;
+    cell.plan = undefined;
+    expect(cell.tell(0, Plan, [flags], bytes)).toBe(Status.BadPlan);
+    cell.advance(EPOCH_US);
+    const [before, after] = cell.air.filter(({ bytes }) => bytes[0] === 0x80).slice(-2);
+    expect(after.startUs).toBeGreaterThanOrEqual(2 * EPOCH_US);
+    expect(after.bytes.slice(-old.length)).toEqual(old);
+    // The elements, with the plan's version and flags.
+    expect(after.bytes.slice(36)).toEqual(before.bytes.slice(36));
+  });
+  fc.assert(property, { seed: 1, numRuns: 30 });
+});
+
+const between = (min, max) => fc.oneof(fc.constantFrom(min, max), fc.integer({ min, max }));
+const anySettings = fc.record({
+  [Setting.Node]: fc.nat(1),
+  [Setting.MaxPowerQ8]: between(-10 * 256, 60 * 256),
+  [Setting.NoiseQ8]: between(-117 * 256, 0),
+  [Setting.IciThresholdQ8]: between(0, 40 * 256),
+  [Setting.SlotUs]: between(6, 100_000),
+  [Setting.SifsUs]: between(2, 100_000),
+  [Setting.PilotUs]: between(1, 100_000),
+  [Setting.PreambleUs]: between(4, 100_000),
+  [Setting.SymbolUs]: between(1, 10_000),
+  [Setting.DurationUnitUs]: between(1, 10_000),
+  [Setting.EpochUs]: between(5000, 200_000_000),
+  [Setting.CwMax]: between(15, 1023),
+  [Setting.Attempts]: between(1, 255),
+  [Setting.QueueFrames]: between(1, 1024),
+  [Setting.FixedRate]: between(-1, 7),
+  [Setting.Coexist]: fc.nat(1),
+});
+const otherEvents = fc.oneof(
+  fc.record({
+    type: fc.constant(Enqueue),
+    args: fc.tuple(fc.integer(), fc.nat(2), between(1, Limit.PayloadBytes), fc.nat()),
+  }),
+  fc.record({
+    type: fc.constant(RateTable),
+    args: fc.tuple(between(-Limit.LevelQ8, Limit.LevelQ8), between(1, 4096)),
+    bytes: fc.uint8Array({ minLength: 48, maxLength: 48 }),
+  }),
+  plans,
+);
+const sessions = fc.tuple(
+  anySettings,
+  fc.array(
+    fc.tuple(
+      fc.oneof(fc.nat(100), fc.nat(1e6), fc.nat()),
+      fc.oneof(frames, radioEvents, radioEvents, otherEvents),
+    ),
+    {
+      maxLength: 200,
+      size: "max",
+    },
+  ),
+);
+
+/** Configures the node, and returns its answer to each event. */
+function answers(node, [chosen, events]) {
+  let nowUs = 0;
+  const first = dispatch(node, { type: Configure, nowUs, bytes: encodeSettings(Object.entries(chosen)) });
+  const rest = events.map(([afterUs, untimed]) => {
+    const event = { ...untimed, nowUs: nowUs + afterUs };
+    const count = call(node, event);
+    if (count < 0) return count;
+    nowUs += afterUs;
+    const commands = Array.from({ length: count }, (_, index) => readCommand(node, index));
+    for (const command of commands) checkCommand(command, event, chosen[Setting.MaxPowerQ8]);
+    return commands.map(({ type, args, bytes }) => `${CommandType[type]} ${args} ${bytes}`);
+  });
+  return [first, ...rest];
+}
+
+test("under any settings the commands keep to the ABI, and Configure leaves nothing of the past", () => {
+  const used = loadFirmware().instantiate();
+  const property = fc.property(sessions, (session) => {
+    expect(answers(used, session)).toEqual(answers(loadFirmware().instantiate(), session));
+  });
+  fc.assert(property, { seed: 1 });
+});
