@@ -1,6 +1,7 @@
 """Settings and delivery tables, as the firmware's events carry them."""
 import csv
 import json
+import math
 import re
 import struct
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Mapping, Sequence, Union
 
 import numpy as np
 
-from .native import LIMIT, SETTING
+from .native import EVENT, LIMIT, SETTING, FirmwareError, Node
 
 Settings = Mapping[str, Union[int, Sequence[int]]]
 
@@ -24,7 +25,50 @@ def to_q8(db: float) -> int:
     return round(min(max(db * 256, -LIMIT["LEVEL_Q8"]), LIMIT["LEVEL_Q8"]))
 
 
-def read_settings(path: str) -> Settings:
+def complete_settings(given: Union[Settings, str], node: int, max_power_dbm: float, noise_dbm: float,
+                      lead_us: int) -> Settings:
+    """The user's settings, or those of a JSON file, with the block's parameters added. Raises if they cannot work."""
+    settings = _read_settings(given) if isinstance(given, str) else given
+    if not math.isfinite(max_power_dbm + noise_dbm):
+        raise ValueError("max_power_dbm and noise_dbm must be finite.")
+    own = {"node": node, "maxPowerQ8": to_q8(max_power_dbm), "noiseQ8": to_q8(noise_dbm)}
+    if repeated := sorted(own.keys() & settings.keys()):
+        raise ValueError(f"{repeated[0]} is a parameter of the block, and cannot be among its settings.")
+    settings = {**settings, **own}
+    if not _accepts(settings):
+        suspects = [f"{name} = {value}" for name, value in settings.items()
+                    if _accepts({other: kept for other, kept in settings.items() if other != name})]
+        raise ValueError(f"The firmware refuses {' with '.join(suspects) or 'several settings'}: out of range, or "
+                         "at odds with another setting.")
+    if lead_us:
+        _check_timing(settings, lead_us)
+    return settings
+
+
+def _accepts(settings: Settings) -> bool:
+    try:
+        Node().handle(EVENT["CONFIGURE"], 0, data=encode_settings(settings))
+    except FirmwareError:
+        return False
+    return True
+
+
+def _check_timing(settings: Settings, lead_us: int) -> None:
+    """The firmware knows nothing of the lead, so it cannot tell whether its times leave room for it."""
+    given = {name: value for name, value in settings.items() if isinstance(value, int)}
+    bounds = {
+        # An ACK is a lead late at each end. A turn's start must be sensed before the next turn.
+        "slotUs": lead_us + max(lead_us, given.get("senseUs", 0) + given.get("turnaroundUs", 0)),
+        "sifsUs": lead_us,
+        # The firmware gives up on what it awaits after an eighth of an epoch.
+        "epochUs": 64 * given.get("slotUs", 0),
+    }
+    for name, bound in bounds.items():
+        if given.get(name, 0) <= bound:
+            raise ValueError(f"With a lead of {lead_us} µs, the setting {name} must be given, and be above {bound}.")
+
+
+def _read_settings(path: str) -> Settings:
     try:
         settings = json.loads(Path(path).read_text(encoding="utf-8-sig"))
     except ValueError as error:
@@ -51,20 +95,20 @@ def encode_settings(settings: Settings) -> bytes:
 
 def encode_rate_table(path: str) -> tuple[int, int, bytes]:
     """The arguments and bytes of a `RateTable` event, from a CSV file."""
-    with open(path, newline="", encoding="utf-8-sig") as file:
-        lines = [[cell.strip() for cell in line] for line in csv.reader(file) if line]
     try:
+        with open(path, newline="", encoding="utf-8-sig") as file:
+            lines = [[cell.strip() for cell in line] for line in csv.reader(file) if line]
         if lines[:1] != [TABLE_HEADINGS] or len(lines) < 3 or len(set(map(len, lines))) > 1:
             raise ValueError(f"it needs the headings {','.join(TABLE_HEADINGS)} and at least two full rows")
         snr_db, *curves = table = np.array(lines[1:], float).T
         if not (np.all(np.diff(snr_db) > 0) and np.all(abs(snr_db) <= 200) and np.all(abs(table[1:] - 0.5) <= 0.5)):
             raise ValueError("SNRs must rise, within ±200 dB, and delivery ratios must be from 0 to 1")
-    except ValueError as error:
+    except (ValueError, csv.Error) as error:
         raise ValueError(f"{path}: {error}.") from None
     rows = LIMIT["INPUT_BYTES"] // (2 * LIMIT["RATES"])
     first_q8 = to_q8(snr_db[0])
     # A power of two, so that rows at the usual steps are kept exactly.
-    step_q8 = 1 << ((to_q8(snr_db[-1]) - first_q8) // rows).bit_length()
+    step_q8 = 1 << ((to_q8(snr_db[-1]) - first_q8) // (rows - 1)).bit_length()
     at_db = (first_q8 + step_q8 * np.arange(rows)) / 256
     ratios = np.column_stack([np.interp(at_db, snr_db, curve) for curve in curves])
     return first_q8, step_q8, np.round(65535 * ratios).astype("<u2").tobytes()

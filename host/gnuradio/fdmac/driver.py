@@ -8,17 +8,21 @@ it is then final, and the radio has `lead_us` to send it.
 import itertools
 import struct
 import zlib
-from typing import Callable, Optional
+from typing import Any, Callable, Optional
 
+from . import pdu
 from .configuration import to_q8
+from .messages import Payload
 from .native import COMMAND, COUNTER, EVENT, FATE, LISTEN, Command, FirmwareError, Node, name_of
 from .pdu import Fields
 from .planner import PlannerLink
 
-Publish = Callable[[str, Fields, bytes], None]
+Publish = Callable[[str, Any], None]
 
 _FCS_BYTES = 4
 _NEVER = 1 << 63
+# A longer step of the radio's clock, either way, means that someone has set it.
+_LONGEST_STEP_US = 1_000_000
 _SIGNALS = {COMMAND["TRANSMIT"]: "frame", COMMAND["TONE"]: "tone", COMMAND["PILOT"]: "pilot"}
 
 
@@ -29,9 +33,9 @@ def fcs(frame: bytes) -> bytes:
 class Driver:
     def __init__(self, node: Node, lead_us: int, max_power_dbm: float, planner: Optional[PlannerLink],
                  publish: Publish, warn: Callable[[str], None]) -> None:
-        self.payloads: dict[int, tuple[Fields, bytes]] = {}
+        self.payloads: dict[int, Payload] = {}
         """By handle, until the firmware has named their fate."""
-        self.tally = dict.fromkeys(("bursts", "plans", "late_events", "bad_fcs"), 0)
+        self.tally = dict.fromkeys(("bursts", "plans", "late_events", "late_bursts", "bad_fcs"), 0)
         self._node = node
         self._lead_us = lead_us
         self._max_power_q8 = to_q8(max_power_dbm)
@@ -39,7 +43,10 @@ class Driver:
         self._publish = publish
         self._warn = warn
         self._handles = itertools.cycle(range(1, 2**31))
+        self._warned: set[str] = set()
         self._now_us = 0
+        self._set_by_us = 0
+        """How far the radio's clock has been set since the start. The firmware's never jumps."""
         self._pending: Optional[Command] = None
         self._start_us = self._done_us = self._wake_us = _NEVER
         self._tone_mask = self._tones_heard = self._listening = 0
@@ -52,14 +59,10 @@ class Driver:
         if rate_table:
             self._tell("RATE_TABLE", *rate_table[:2], data=rate_table[2])
 
-    def enqueue(self, fields: Fields, payload: bytes) -> None:
+    def enqueue(self, payload: Payload) -> None:
         handle = next(self._handles)
-        self.payloads[handle] = fields, payload
-        try:
-            self._tell("ENQUEUE", handle, fields["peer"], len(payload))
-        except FirmwareError:
-            del self.payloads[handle]
-            raise
+        self.payloads[handle] = payload
+        self._tell("ENQUEUE", handle, payload.peer, len(payload.data))
 
     def observe(self, fields: Fields, data: bytes) -> None:
         """Takes a message of the `radio` port."""
@@ -67,12 +70,15 @@ class Driver:
         if event == "tones":
             self._tones_heard |= fields["subchannels"]
             return
-        if event not in ("clock", "busy", "idle", "start", "pilot", "frame"):
-            raise ValueError(f"there is no event {event!r}")
-        self._advance(fields["rx_time"] + self._lead_us, event == "clock")
+        step_us = fields["rx_time"] - self._set_by_us + self._lead_us - self._now_us
+        if abs(step_us) > _LONGEST_STEP_US:
+            self._set_by_us += step_us
+            self._warn(f"The radio's clock has jumped by {step_us / 1e6:.3f} s. The firmware carries on from there.")
+        else:
+            self._advance(self._now_us + step_us, event == "clock")
         if event == "clock":
             self._take_plan()
-            self._publish("control", {"command": "ready", "bursts": self.tally["bursts"]}, b"")
+            self._publish("control", pdu.make({"command": "ready", "bursts": self.tally["bursts"]}))
         elif event in ("busy", "idle"):
             self._sense(event == "busy")
         elif event == "pilot":
@@ -93,9 +99,13 @@ class Driver:
         """At one instant a burst starts or ends first, then come the radio's events, and the timer last."""
         if to_us < self._now_us:
             self.tally["late_events"] += 1
+            self._warn_once("A message on radio came after one with a later rx_time, and counts as of that time.")
         while (due_us := min(self._start_us, self._done_us, self._wake_us)) <= to_us:
             self._now_us = max(self._now_us, due_us)
             if due_us == self._start_us:
+                if due_us < to_us - self._lead_us:
+                    self.tally["late_bursts"] += 1
+                    self._warn_once("A burst's time had passed. The radio's clock must come at least once a lead.")
                 self._release()
             elif due_us == self._done_us:
                 self._done_us = _NEVER
@@ -111,12 +121,12 @@ class Driver:
         assert self._pending
         signal = _SIGNALS[self._pending.type]
         _, rate, power_q8, detail, payload_bytes = self._pending.args
-        fields: Fields = {"signal": signal, "tx_time": self._start_us, "power_dbm": power_q8 / 256,
-                          "gain": 10 ** ((power_q8 - self._max_power_q8) / 256 / 20), "duration_us": detail}
+        fields: Fields = {"signal": signal, "tx_time": self._on_radio_clock(self._start_us), "duration_us": detail,
+                          "power_dbm": power_q8 / 256, "gain": 10 ** ((power_q8 - self._max_power_q8) / 256 / 20)}
         frame = b""
         self._tone_mask = self._tones_heard = 0
         if signal == "frame":
-            frame = self._pending.data + (self.payloads[detail][1] if payload_bytes else b"")
+            frame = self._pending.data + (self.payloads[detail].data if payload_bytes else b"")
             frame += fcs(frame)
             fields.update(rate=rate, duration_us=self._node.airtime_us(rate, len(frame)))
         elif signal == "tone":
@@ -125,7 +135,7 @@ class Driver:
         self._done_us = self._start_us + fields["duration_us"] + self._lead_us
         self._start_us = _NEVER
         self.tally["bursts"] += 1
-        self._publish("tx", fields, frame)
+        self._publish("tx", pdu.make(fields, frame))
 
     def _sense(self, busy: bool) -> None:
         if busy != self._busy:
@@ -148,6 +158,20 @@ class Driver:
             except FirmwareError as error:
                 self._warn(f"The last plan stays in force, because {error}.")
 
+    def _settle(self, handle: int, fate: str, attempts: int) -> None:
+        payload = self.payloads.pop(handle)
+        self._publish("fate", pdu.amend(payload.message, {"peer": payload.peer, "fate": fate, "attempts": attempts}))
+        if fate != "acknowledged":
+            self._warn_once(f"A payload was dropped ({fate}). The fate port tells of each one.")
+
+    def _warn_once(self, message: str) -> None:
+        if message not in self._warned:
+            self._warned.add(message)
+            self._warn(message)
+
+    def _on_radio_clock(self, time_us: int) -> int:
+        return max(time_us + self._set_by_us, 0)
+
     def _time_of(self, at_us: int) -> int:
         """From the firmware's 32-bit clock."""
         return self._now_us + (at_us - self._now_us) % 2**32
@@ -167,13 +191,12 @@ class Driver:
                 self._listening = first
                 asks_carrier = bool(first & LISTEN["CARRIER"])
             elif kind == COMMAND["MEASURE_PILOT"]:
-                request = {"command": "measure_pilot", "rx_time": self._time_of(first), "duration_us": second}
-                self._publish("control", request, b"")
+                window = {"rx_time": self._on_radio_clock(self._time_of(first)), "duration_us": second}
+                self._publish("control", pdu.make({"command": "measure_pilot", **window}))
             elif kind == COMMAND["DELIVER"]:
-                self._publish("delivered", {"peer": first, "sequence": fourth}, data[second:second + third])
+                self._publish("delivered", pdu.make({"peer": first, "sequence": fourth}, data[second:second + third]))
             elif kind == COMMAND["FATE"]:
-                fields, payload = self.payloads.pop(first)
-                self._publish("fate", {**fields, "fate": name_of(FATE, third), "attempts": fourth}, payload)
+                self._settle(first, name_of(FATE, third), fourth)
             elif kind in (COMMAND["REPORT"], COMMAND["EPOCH"]) and self._planner:
                 self._planner.send(command)
         if asks_carrier:

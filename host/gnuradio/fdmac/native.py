@@ -3,9 +3,10 @@ import ctypes
 import os
 import re
 import struct
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import BinaryIO, Iterator, NamedTuple, Optional
+from typing import BinaryIO, Callable, Iterator, NamedTuple, Optional
 
 PACKAGE = Path(__file__).resolve().parents[3]
 _SOURCES = PACKAGE / "build/c"
@@ -63,25 +64,29 @@ def library() -> ctypes.CDLL:
 class Node:
     """One instance of the firmware. With `trace`, it records a file for `fdmac replay`."""
 
-    def __init__(self, trace: Optional[str] = None) -> None:
+    def __init__(self, trace: str = "", complain: Callable[[str], None] = print) -> None:
         self._library = library()
         self._node = (ctypes.c_uint64 * (self._library.fdmac_node_size() // 8))()
         self._library.fdmac_init(self._node)
         self._file: Optional[BinaryIO] = None
         if trace:
-            self._file = file = open(trace, "wb")
+            self._file = open(trace, "wb")
+            self._complain = complain
+            # An exception cannot pass through C, so the file is written after each call.
+            self._unwritten = unwritten = bytearray()
             # More than an fdmac_trace needs.
             self._trace = (ctypes.c_uint64 * 16)()
-            self._write = _Write(lambda _, address, length: file.write(ctypes.string_at(address, length)))
+            self._write = _Write(lambda _, address, length: unwritten.extend(ctypes.string_at(address, length)))
             self._library.fdmac_trace_begin(self._trace, self._write, None)
 
     def handle(self, event: int, now_us: int, *args: int, data: bytes = b"") -> list[Command]:
-        if len(data) > LIMIT["INPUT_BYTES"] or any(not -2**31 <= value < 2**31 for value in args):
+        if len(data) > LIMIT["INPUT_BYTES"]:
             raise FirmwareError(f"the {name_of(EVENT, event)} event does not fit the ABI")
         ctypes.memmove(self._library.fdmac_input(self._node), data, len(data))
         call = (self._node, event, ctypes.c_uint32(now_us), *(*args, 0, 0, 0, 0)[:4], len(data))
         calls = self._library
         count = calls.fdmac_trace_handle(self._trace, *call) if self._file else calls.fdmac_handle(*call)
+        self._write_trace()
         if count < 0:
             raise FirmwareError(f"the firmware refused {name_of(EVENT, event)}: {name_of(STATUS, count)}")
         first = self._library.fdmac_commands(self._node)
@@ -93,8 +98,23 @@ class Node:
     def end_trace(self) -> None:
         if self._file:
             self._library.fdmac_trace_end(self._trace)
-            self._file.close()
+            self._write_trace(last=True)
+
+    def _write_trace(self, last: bool = False) -> None:
+        """A full disk ends the trace, but not the node."""
+        if not (file := self._file):
+            return
+        try:
+            file.write(self._unwritten)
+            self._unwritten.clear()
+            if last:
+                self._file = None
+                file.close()
+        except OSError as error:
             self._file = None
+            self._complain(f"The trace {file.name} ends here: {error.strerror}.")
+            with suppress(OSError):
+                file.close()
 
     def _command(self, address: int) -> Command:
         kind, *args, _, length = _COMMAND.unpack(ctypes.string_at(address, _COMMAND.size))

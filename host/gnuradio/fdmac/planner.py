@@ -3,7 +3,7 @@ import select
 import socket
 import struct
 import time
-from typing import Callable, Optional
+from typing import Any, Callable, Optional
 from urllib.parse import urlsplit
 
 from .native import COMMAND, LIMIT, Command, FrameDecoder, encode_frame, library
@@ -12,18 +12,31 @@ _VERSION = 1
 _HELLO, _OBSERVATION, _PLAN, _NO_PLAN = range(0x30, 0x34)
 # A planner that leaves this much unread is given up, and dialled again.
 _MOST_UNSENT_BYTES = 1 << 20
+# Without this limit, TCP would back off for minutes from a host that has lost its power.
+_UNACKNOWLEDGED_MS = 5000
+
+
+def _resolve(address: str) -> tuple[int, Any]:
+    try:
+        parts = urlsplit(address)
+        if parts.scheme != "tcp" or not parts.hostname or not parts.port:
+            raise ValueError("it must be tcp://HOST:PORT")
+        found = socket.getaddrinfo(parts.hostname, parts.port, type=socket.SOCK_STREAM)
+    except (ValueError, OSError) as error:
+        raise ValueError(f"The planner's address {address!r} is of no use: {error}.") from None
+    # The service listens on IPv4 by default.
+    family, _, _, _, peer = min(found, key=lambda entry: entry[0] != socket.AF_INET)
+    return family, peer
 
 
 class PlannerLink:
     """Never blocks unless `wait_seconds` is set. Without a connection, it dials once an epoch."""
 
     def __init__(self, address: str, wait_seconds: float, warn: Callable[[str], None]) -> None:
-        parts = urlsplit(address)
-        if parts.scheme != "tcp" or not parts.hostname or not parts.port:
-            raise ValueError(f"The planner's address must be tcp://HOST:PORT, not {address!r}.")
-        # Looked up now, because a name server may take seconds. The service listens on IPv4 by default.
-        found = socket.getaddrinfo(parts.hostname, parts.port, type=socket.SOCK_STREAM)
-        self._family, _, _, _, self._peer = min(found, key=lambda entry: entry[0] != socket.AF_INET)
+        if not 0 <= wait_seconds <= 3600:
+            raise ValueError(f"planner_wait_seconds must be from 0 to 3600, not {wait_seconds}.")
+        # Looked up now, because a name server may take seconds.
+        self._family, self._peer = _resolve(address)
         self._address = address
         self._wait_seconds = wait_seconds
         self._warn = warn
@@ -53,19 +66,20 @@ class PlannerLink:
         deadline = time.monotonic() + self._wait_seconds
         while self._socket:
             patience = 0 if self._awaited is None else max(deadline - time.monotonic(), 0)
-            readable, writable, _ = select.select([self._socket], [self._socket] if self._unsent else [], [], patience)
-            if not readable and not writable:
-                break
+            # select() would fail on a descriptor above 1023.
+            watch = select.poll()
+            watch.register(self._socket, select.POLLIN | (select.POLLOUT if self._unsent else 0))
             try:
-                if writable:
-                    self._unsent = self._unsent[self._socket.send(self._unsent):]
-                if readable:
-                    plan = self._receive(self._socket.recv(1 << 16)) or plan
+                for _, ready in watch.poll(1000 * patience):
+                    if ready & ~select.POLLOUT:
+                        plan = self._receive(self._socket.recv(1 << 16)) or plan
+                    if ready & select.POLLOUT:
+                        self._unsent = self._unsent[self._socket.send(self._unsent):]
             except BlockingIOError:
-                break
+                pass
             except OSError as error:
                 self._drop(error.strerror or str(error))
-            if patience == 0 and not readable:
+            if patience == 0:
                 break
         self._awaited = None
         return plan
@@ -83,6 +97,8 @@ class PlannerLink:
             self._socket = socket.socket(self._family)
             self._socket.setblocking(False)
             self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            if hasattr(socket, "TCP_USER_TIMEOUT"):
+                self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, _UNACKNOWLEDGED_MS)
             self._socket.connect(self._peer)
         except BlockingIOError:
             pass
