@@ -1,6 +1,7 @@
 """Passes files through a full-duplex cell on GNU Radio's OFDM blocks, with power control and without."""
 import argparse
 import json
+import signal
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -40,10 +41,17 @@ def read_files(options: argparse.Namespace) -> Files:
     random = np.random.default_rng(options.seed)
     files = {}
     for flow, path, size in zip(NAMES, (options.down, options.up, None), (120_000, 120_000, 12_000)):
-        if path and path.stat().st_size > QUEUE_FRAMES * PAYLOAD_BYTES:
-            raise ValueError(f"{path} is larger than a queue, which holds {QUEUE_FRAMES * PAYLOAD_BYTES} bytes.")
-        files[flow] = path.read_bytes() if path else random.bytes(size)
+        files[flow] = read_file(path) if path else random.bytes(size)
     return files
+
+
+def read_file(path: Path) -> bytes:
+    most = QUEUE_FRAMES * PAYLOAD_BYTES
+    with path.open("rb") as file:
+        data = file.read(most + 1)
+    if not 0 < len(data) <= most:
+        raise ValueError(f"{path} must have 1 to {most} bytes, which is what a queue holds.")
+    return data
 
 
 @contextmanager
@@ -55,7 +63,7 @@ def planner_service(settings: Path, pdr_table: Path) -> Iterator[str]:
         try:
             assert service.stdout
             if not (address := service.stdout.readline().strip()):
-                raise ValueError("The planner did not start.")
+                raise RuntimeError("The planner did not start.")
             yield address
         finally:
             service.terminate()
@@ -82,9 +90,9 @@ def run(options: argparse.Namespace) -> dict[str, Any]:
         (out / f"{name}.sent").write_bytes(files[flow])
         (out / f"{name}.received").write_bytes(arrived[flow])
         if arrived[flow] != files[flow]:
-            faults.append(f"{name} did not arrive whole")
-    if not on["overlapped"]:
-        faults.append("no downlink frame overlapped an uplink")
+            faults.append(f"{name} did not arrive byte for byte")
+    if 2 not in on["overlappedByUplink"]:
+        faults.append("no frame of down-to-1 overlapped one of up-from-2")
     elif on["costDb"]["max"] > DELTA_DB + TOLERANCE_DB:
         faults.append(f"an uplink cost a downlink more than {DELTA_DB + TOLERANCE_DB} dB")
     sizes = {name: {"sentBytes": len(files[flow]), "receivedBytes": len(arrived[flow])} for flow, name in NAMES.items()}
@@ -109,11 +117,13 @@ def summarise(result: dict[str, Any], out: Path) -> str:
 
 def main() -> int:
     options = parse_arguments()
+    # As Ctrl-C, so that the planner's process does not outlive this one.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         result = run(options)
-    except (OSError, ValueError) as error:
-        print(f"fdmac_example: {error}", file=sys.stderr)
-        return 2
+    except (OSError, ValueError, RuntimeError, KeyboardInterrupt) as error:
+        print(f"fdmac_example: {str(error) or 'interrupted'}", file=sys.stderr)
+        return 2 if isinstance(error, (OSError, ValueError)) else 1
     print(json.dumps(result, indent=2) if options.json else summarise(result, options.out))
     return 1 if result["faults"] else 0
 

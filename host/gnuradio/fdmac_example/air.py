@@ -35,6 +35,7 @@ SETTINGS: Settings = {
     "senseUs": SENSE, "turnaroundUs": 40, "slotUs": 1100, "sifsUs": 600, "toneUs": 1100, "pilotUs": 512,
     "durationUnitUs": 4, "epochUs": 400_000, "planLeadUs": 40_000, "cancellationQ8": 256 * CANCELLATION_DB,
 }
+_STALL_SECONDS = 120
 
 
 @dataclass
@@ -62,8 +63,8 @@ class Air(gr.basic_block):  # type: ignore[misc]
         """The first `aps` nodes are full-duplex. Without `power_control`, the radios ignore a data burst's gain."""
         gr.basic_block.__init__(self, name="fdmac example air", in_sig=None, out_sig=None)
         self.now = 0
-        self.finished = threading.Event()
-        self.error: Optional[Exception] = None
+        self._finished = threading.Event()
+        self._error: Optional[Exception] = None
         self.after_buffer: Callable[[], bool] = lambda: False
         """Called while every node waits. It ends the run by returning True."""
         self.bursts: list[Burst] = []
@@ -98,6 +99,17 @@ class Air(gr.basic_block):  # type: ignore[misc]
         self._report()
         return True
 
+    def wait(self) -> None:
+        """Until the run has ended. Raises a RuntimeError if it broke down."""
+        before = -1
+        while before != self.now:
+            before = self.now
+            if self._finished.wait(_STALL_SECONDS):
+                if self._error:
+                    raise RuntimeError(f"The run broke down: {self._error}.") from self._error
+                return
+        raise RuntimeError(f"The run broke down: a node has not answered for {_STALL_SECONDS} s.")
+
     def _listen(self, port: str, node: int, take: Callable[[int, pdu.Fields, bytes], None]) -> None:
         def handler(message: Any) -> None:
             try:
@@ -106,8 +118,8 @@ class Air(gr.basic_block):  # type: ignore[misc]
                 if self._promised == self._sent:
                     self._next_buffer()
             except Exception as error:
-                self.error = error
-                self.finished.set()
+                self._error = error
+                self._finished.set()
 
         # GNU Radio looks a handler up by its name.
         handler.__name__ = f"on_{port}"
@@ -128,7 +140,7 @@ class Air(gr.basic_block):  # type: ignore[misc]
     def _next_buffer(self) -> None:
         self._promised = [None for _ in self._promised]
         if self.after_buffer() or self.now >= self._end:
-            self.finished.set()
+            self._finished.set()
             return
         oldest = min((burst.start for burst in self.bursts if burst.end + 2 * LEAD_US > self.now), default=self.now)
         self.bursts = [burst for burst in self.bursts if burst.end > oldest]

@@ -40,14 +40,12 @@ def run_flowgraph(air: Air, macs: Sequence[Mac], files: Files) -> Files:
             macs[sender].on_payload(pdu.make({"peer": receiver}, data[at:at + PAYLOAD_BYTES]))
     graph.start()
     try:
-        air.finished.wait()
+        air.wait()
         while any(store.nmsgs(pmt.intern("store")) for store in stores):
             time.sleep(0.001)
     finally:
         graph.stop()
         graph.wait()
-    if air.error:
-        raise air.error
     delivered = [[pdu.read(store.get_message(k)) for k in range(store.num_messages())] for store in stores]
     return {
         (sender, receiver): b"".join(data for fields, data in delivered[receiver] if fields["peer"] == sender)

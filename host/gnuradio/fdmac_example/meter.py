@@ -1,4 +1,5 @@
 """What the uplinks do to the downlink frames, measured at the downlink client's antenna."""
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,8 @@ class Meter:
         self._heard: dict[int, bytes] = {}
         self._costs_db: list[float] = []
         self._tally = dict.fromkeys(("tones", "downlinkFrames", "overlapped", "overlappedLost"), 0)
+        self._by_uplink: Counter[int] = Counter()
+        self._by_rate: Counter[int] = Counter()
 
     def after_buffer(self) -> None:
         air = self._air
@@ -36,7 +39,8 @@ class Meter:
     def result(self) -> dict[str, Any]:
         costs = self._costs_db
         spread = {"mean": round(float(np.mean(costs)), 2), "max": round(max(costs), 2)} if costs else None
-        return {**self._tally, "costDb": spread}
+        return {**self._tally, "overlappedByUplink": dict(self._by_uplink), "overlappedByRate": dict(self._by_rate),
+                "costDb": spread}
 
     def _judge(self, downlink: Burst) -> None:
         client = downlink.frame[_RECEIVER_NODE]
@@ -51,6 +55,8 @@ class Meter:
             rest = self._air.antennas[client].read(start, end) - wanted
             self._costs_db.append(10 * float(np.log10(_in_band(rest) / _in_band(rest - unwanted))))
             self._tally["overlapped"] += 1
+            self._by_uplink[uplink.node] += 1
+            self._by_rate[downlink.fields["rate"]] += 1
             self._tally["overlappedLost"] += heard != downlink.frame
             return
 
