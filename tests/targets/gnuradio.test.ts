@@ -1,0 +1,160 @@
+// The GNU Radio block and its example as a user meets them: in a package that npm has packed.
+import { spawnSync } from "node:child_process";
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { EventType } from "../../assembly/abi.js";
+import { loadFirmware } from "../../host/firmware/load.js";
+import { readDeliveryTable } from "../../host/input/delivery-table.js";
+import { openTrace } from "../../host/trace/file.js";
+
+const folder = mkdtempSync(join(tmpdir(), "fdmac-"));
+const installed = join(folder, "node_modules/fdmac");
+const TESTS = resolve("tests/targets/gnuradio");
+const env = {
+  ...process.env,
+  // GNU Radio keeps preferences and a cache there.
+  HOME: folder,
+  GR_CONF_LOG_LOG_FILE: "stderr",
+  PYTHONDONTWRITEBYTECODE: "1",
+  PYTHONPATH: `${installed}/host/gnuradio:${TESTS}`,
+};
+const run = (command, ...args) =>
+  spawnSync(command, args, { cwd: folder, env, encoding: "utf8", timeout: 850_000 });
+const python = (...args) => run("/usr/bin/python3", ...args);
+const read = (path) => readFileSync(join(folder, path));
+
+function succeeded({ status, stdout, stderr }) {
+  expect(status, stdout + stderr).toBe(0);
+  return stdout;
+}
+
+let greeting: ReturnType<typeof run>;
+beforeAll(() => {
+  // Without its scripts, because some versions of npm would build again, under the other tests.
+  const manifest = { ...JSON.parse(readFileSync("package.json", "utf8")), scripts: {} };
+  const staged = join(folder, "staged");
+  mkdirSync(join(staged, "build"), { recursive: true });
+  writeFileSync(join(staged, "package.json"), JSON.stringify(manifest));
+  for (const path of ["host", "docs", "build/c"]) cpSync(path, join(staged, path), { recursive: true });
+  succeeded(run("sh", "-c", 'cp "$0"/*.js "$0"/*.wasm staged/build', resolve("build")));
+  const archive = succeeded(run("npm", "pack", "--silent", "--offline", staged)).trim();
+  mkdirSync(installed, { recursive: true });
+  succeeded(run("tar", "-xzf", archive, "-C", installed, "--strip-components=1"));
+  symlinkSync(resolve("node_modules"), join(installed, "node_modules"));
+  const [, setUp] = /^```sh\n(.*?)^```/ms.exec(readFileSync("docs/gnuradio.md", "utf8"));
+  greeting = run("env", "-u", "PYTHONPATH", "sh", "-ec", setUp);
+});
+afterAll(() => rmSync(folder, { recursive: true }));
+
+test("by the page's commands, grcc compiles a flowgraph that uses the block, and it runs", () => {
+  expect(succeeded(greeting)).toMatch(/^Hello over OFDM$/m);
+  expect(String(read("hello.py"))).toContain("fdmac.Mac(");
+  expect(succeeded(python("hello.py", "--text", "Grüße"))).toBe("Grüße\n");
+});
+
+test.each(["test_block", "test_planned", "test_samples"])("%s.py", (name) => {
+  const { status, stderr } = python("-m", "unittest", name);
+  expect([status, stderr]).toEqual([0, expect.stringMatching(/Ran [1-9]\d* tests.*\n\nOK\n/)]);
+});
+
+describe("the example", () => {
+  const OUT = "build/gnuradio";
+  let result = null;
+  beforeAll(() => {
+    result = JSON.parse(succeeded(python("-m", "fdmac_example", "--json")));
+  });
+
+  test("passes a file down and another up, byte for byte, in overlapping rounds", () => {
+    for (const name of ["down-to-1", "up-from-2"]) {
+      const sent = read(`${OUT}/${name}.sent`);
+      expect([sent.length, new Set(sent).size]).toEqual([120_000, 256]);
+      expect(read(`${OUT}/${name}.received`).equals(sent)).toBe(true);
+    }
+    const { overlappedByUplink, fullDuplexRounds, recoveries, tones, tonesFound } = result.powerControl;
+    expect(Math.min(overlappedByUplink[2], fullDuplexRounds)).toBeGreaterThan(30);
+    expect([recoveries, result.faults]).toEqual([0, []]);
+    expect(tones).toBeGreaterThan(0);
+    expect(tonesFound).toBeGreaterThanOrEqual(tones);
+  });
+
+  test("an uplink costs the downlink δ, within 0.5 dB, and at full power it loses the downlink's frames", () => {
+    const { powerControl, fullPower } = result;
+    expect(powerControl.costDb.max).toBeLessThanOrEqual(5.5);
+    expect(powerControl.costDb.mean).toBeGreaterThan(4.5);
+    expect(powerControl.overlappedLost).toBeLessThanOrEqual(0.05 * powerControl.overlapped);
+    // The meter against the link budget: 15 dBm over 34 m, and noise of -95 dBm.
+    const interference = 10 ** ((15 - 40 - 30 * Math.log10(34) + 95) / 10);
+    expect(Math.abs(fullPower.costDb.mean - 10 * Math.log10(1 + interference))).toBeLessThan(0.3);
+    expect(fullPower.overlapped).toBeGreaterThan(10);
+    expect(fullPower.overlappedLost).toBe(fullPower.overlapped);
+  });
+
+  test("the firmware selects its rates by the measured curves", () => {
+    const { snrDb, delivery } = readDeliveryTable(join(folder, OUT, "delivery.csv"));
+    const halfway = delivery.map((curve) => snrDb[curve.findIndex((ratio) => ratio >= 0.5)]);
+    expect(delivery.map((curve) => [curve[0], curve.at(-1)])).toEqual(Array(8).fill([0, 1]));
+    expect(halfway).toEqual(halfway.toSorted((a, b) => a - b));
+
+    for (let node = 0; node < 4; node++) {
+      const { calls } = openTrace(join(folder, OUT, `node-${node}.trace`));
+      const { event } = [...calls].find((call) => call.event.type === EventType.RateTable);
+      const [firstQ8, stepQ8] = event.args;
+      const at = (db, rate) => 16 * ((256 * db - firstQ8) / stepQ8) + 2 * rate;
+      const loaded = delivery.map((_, rate) =>
+        snrDb.map((db) => Buffer.from(event.bytes).readUInt16LE(at(db, rate))),
+      );
+      expect(loaded).toEqual(
+        delivery.map((curve) => curve.map((ratio) => expect.closeTo(65535 * ratio, -0.1))),
+      );
+    }
+    // Client 1 has 21.6 dB after δ. That is too little for rate 6 on this PHY, but enough by the firmware's own table.
+    expect(
+      loadFirmware()
+        .instantiate()
+        .functions.selectRate(21.5 * 256),
+    ).toBe(6);
+    expect(Object.keys(result.powerControl.overlappedByRate)).toEqual(["5"]);
+  });
+
+  test.each([[0], [1], [2], [3]])("node %d's trace replays identically", (node) => {
+    const replay = run("node", `${installed}/build/cli.js`, "replay", `${OUT}/node-${node}.trace`, "--json");
+    const { events, difference } = JSON.parse(succeeded(replay));
+    expect(difference).toBeNull();
+    expect(events).toBeGreaterThan(300);
+  });
+
+  const brief = (seconds) => {
+    writeFileSync(join(folder, "small"), "A file of one frame");
+    const files = ["--down", "small", "--up", "small", "--pdr-table", `${OUT}/delivery.csv`];
+    return [...files, "--out", "brief", "--seconds", seconds];
+  };
+
+  test("it exits 1 if one bit of a file is wrong", () => {
+    const { status, stdout } = python(join(TESTS, "flip_a_bit.py"), ...brief("0.2"));
+    expect(status).toBe(1);
+    expect(stdout).toContain("down-to-1: 19 of 19 bytes");
+    expect(stdout).toContain("FAILED: down-to-1 did not arrive byte for byte.");
+    expect(stdout).not.toContain("FAILED: up-from-2");
+  });
+
+  test("it exits 1 if the files have not arrived in time, or never overlapped", () => {
+    const { status, stdout } = python("-m", "fdmac_example", ...brief("0.005"));
+    expect(status).toBe(1);
+    expect(stdout).toContain("FAILED: up-from-2 did not arrive byte for byte.");
+    expect(stdout).toContain("FAILED: no frame of down-to-1 overlapped");
+  });
+});
+
+test.each([
+  [["--down", "absent"], "No such file or directory: 'absent'"],
+  [["--up", "/dev/null"], "/dev/null must have 1 to 1536000 bytes"],
+  [["--pdr-table", "hello.py", "--out", "bad"], "hello.py: it needs the headings"],
+  [["--seconds", "0"], "above 0"],
+])("the example exits 2 on %j", (args, message) => {
+  const { status, stdout, stderr } = python("-m", "fdmac_example", ...args);
+  expect([status, stdout]).toEqual([2, ""]);
+  expect(stderr).toContain(message);
+  expect(stderr).not.toContain("Traceback");
+});
