@@ -7,9 +7,11 @@ import { writeSeeds } from "./seeds.js";
 
 const FOLDER = "build/fuzz";
 const SOURCES = ["", "_frame", "_record", "_link"].map((part) => `build/c/fdmac${part}.c`);
+/** node.c says why. */
+const UNTRACED = ["cmp8", "const_cmp8"].map((hook) => `-Wl,--wrap=__sanitizer_cov_trace_${hook}`);
 const TARGETS = [
-  { name: "node", share: 0.9, files: ["fdmac_module.inc"] },
-  { name: "link", share: 0.1, files: ["fdmac_frame.c", "fdmac_record.c", "fdmac_link.c"] },
+  { name: "node", share: 0.9, files: ["fdmac_module.inc"], flags: UNTRACED },
+  { name: "link", share: 0.1, files: ["fdmac_frame.c", "fdmac_record.c", "fdmac_link.c"], flags: [] },
 ];
 
 const inputs = Number(process.argv[2] ?? 10_000_000);
@@ -43,10 +45,10 @@ function fuzz(program: string, corpus: string, runs: number, stdio: "inherit" | 
 }
 
 const summary: string[] = [];
-for (const { name, share, files } of TARGETS) {
+for (const { name, share, files, flags } of TARGETS) {
   const [corpus, fuzzer, meter] = ["", "-fuzzer", "-coverage"].map((suffix) => `${FOLDER}/${name}${suffix}`);
   const runs = Math.round(share * inputs);
-  compile(name, fuzzer, [...SANITIZE, "-O2", "-march=native"]);
+  compile(name, fuzzer, [...SANITIZE, "-O2", "-march=native", ...flags]);
   fuzz(fuzzer, corpus, runs, "inherit");
 
   compile(name, meter, ["-fprofile-instr-generate", "-fcoverage-mapping"]);

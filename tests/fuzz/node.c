@@ -26,6 +26,10 @@ UNWATCHED static bool same_node(const fdmac_node *a, const fdmac_node *b) {
   return difference == 0;
 }
 
+/* The 64-bit comparisons are of addresses and times. Tracing them guides nothing, and takes a third of a run. */
+UNWATCHED void __wrap___sanitizer_cov_trace_cmp8(uint64_t a, uint64_t b) { (void)a, (void)b; }
+UNWATCHED void __wrap___sanitizer_cov_trace_const_cmp8(uint64_t a, uint64_t b) { (void)a, (void)b; }
+
 static int32_t handle(fdmac_node *node, const uint32_t *values) {
   const int32_t *v = (const int32_t *)values;
   return fdmac_handle(node, v[RECORD_TYPE], values[1], v[2], v[3], v[4], v[5], values[RECORD_LENGTH]);
