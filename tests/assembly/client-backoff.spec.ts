@@ -1,0 +1,115 @@
+import { CommandType, Counter, EventType, Fate, Setting } from "../../assembly/abi";
+import { RoundFlag, RoundKind } from "../../assembly/frames/round";
+import * as host from "./support/host";
+import { DB, DIFS, EPOCH, FULL_POWER, SLOT } from "./support/host";
+import * as wire from "./support/wire";
+
+/** A client leaves the AP one slot of priority. */
+const WAIT: i32 = DIFS + SLOT;
+
+describe("a client of a quiet AP", () => {
+  beforeEach(() => {
+    host.start(1);
+    host.receive(wire.beacon(), 0, -80 * DB);
+    host.enqueue(0, 5);
+  });
+
+  it("backs off, and sends at full power and the rate of its link", () => {
+    const frame = host.finish();
+    expect((frame.atUs - WAIT) % SLOT).toBe(0);
+    expect(frame.atUs).toBeLessThanOrEqual(WAIT + 15 * SLOT);
+    expect(frame.args.slice(1)).toStrictEqual([4, FULL_POWER, 5, 100]);
+    host.receive(wire.ack(1));
+    expect(host.last(CommandType.Fate).args).toStrictEqual([5, 0, Fate.Acknowledged, 1, 0]);
+  });
+
+  it("says when it has more data", () => {
+    host.enqueue(0);
+    host.enqueue(0);
+    host.finish();
+    host.receive(wire.ack(1));
+    expect(wire.hasFlag(host.finish(), wire.MORE_DATA)).toBe(true);
+    host.receive(wire.ack(1));
+    expect(wire.hasFlag(host.finish(), wire.MORE_DATA)).toBe(false);
+  });
+
+  it("widens its window with each retry, up to the limit of attempts", () => {
+    let longestUs = 0;
+    for (let attempt = 0; attempt < 7; attempt++) {
+      const waitUs = host.untilFrame(wire.DATA).atUs - host.nowUs;
+      expect(waitUs).toBeLessThanOrEqual(WAIT + ((16 << attempt) - 1) * SLOT);
+      expect(wire.hasFlag(host.finish(), wire.RETRY)).toBe(attempt > 0);
+      longestUs = max(longestUs, waitUs);
+    }
+    expect(longestUs).toBeGreaterThan(WAIT + 63 * SLOT);
+    expect(host.until(CommandType.Fate).args).toStrictEqual([5, 0, Fate.RetryLimit, 7, 0]);
+  });
+
+  it("defers to others' frames and rounds", () => {
+    const atUs = host.scheduled().atUs;
+    host.receive(wire.ack(2, 100));
+    expect(host.scheduled().atUs).toBe(atUs + 100);
+    host.receive(wire.header(RoundKind.Open, 0, 8, 0, 3));
+    expect(host.scheduled().atUs).toBe(atUs + 200);
+  });
+
+  it("takes no notice of a malformed frame", () => {
+    host.forget();
+    host.receive([wire.ACK, 0]);
+    expect(host.all(CommandType.Cancel)).toHaveLength(0);
+  });
+
+  it("holds back for an eighth of an epoch when more rounds are promised", () => {
+    host.receive(wire.header(RoundKind.Uplink, 0, RoundFlag.More));
+    host.untilFrame(wire.DATA);
+    expect(host.nowUs).toBe(EPOCH / 8);
+  });
+
+  it("takes a beacon as the end of the wait for its ACK", () => {
+    host.finish();
+    host.receive(wire.beacon());
+    expect(wire.hasFlag(host.scheduled(), wire.RETRY)).toBe(true);
+  });
+
+  it("goes on when a TransmitDone never comes", () => {
+    host.skipTo(EPOCH);
+    host.tell(EventType.Timer);
+    expect(host.counter(Counter.Recoveries)).toBe(1);
+  });
+
+  it("asks for the carrier's state again each epoch, in case an event was lost", () => {
+    host.busy();
+    host.until(CommandType.Listen);
+    expect(host.nowUs).toBe(EPOCH);
+  });
+});
+
+describe("a client that joins", () => {
+  beforeEach(() => {
+    host.start(1, [Setting.MaxPowerQ8, 10 * DB]);
+  });
+
+  it("says hello with its report, until the AP answers", () => {
+    host.receive(wire.beacon([], 0, 0));
+    const hello = host.finish();
+    expect(hello.bytes.slice(24)).toStrictEqual(wire.reporting(1, -85 * DB).slice(24));
+    expect(hello.args[4]).toBe(0);
+    host.receive(wire.ack(1));
+    host.runTo(2 * EPOCH);
+    expect(host.all(CommandType.Transmit)).toHaveLength(1);
+  });
+
+  it("says it four times an epoch at most, and no more once the AP is lost", () => {
+    host.receive(wire.beacon([], 0, 0));
+    host.runTo(EPOCH - 1);
+    expect(host.all(CommandType.Transmit)).toHaveLength(4);
+    host.runTo(20 * EPOCH);
+    expect(host.all(CommandType.Transmit)).toHaveLength(44);
+  });
+
+  it("sends nothing without a beacon, and gives its frames back", () => {
+    host.enqueue(0, 5);
+    expect(host.until(CommandType.Fate).args).toStrictEqual([5, 0, Fate.Unreachable, 0, 0]);
+    expect(host.all(CommandType.Transmit)).toHaveLength(0);
+  });
+});

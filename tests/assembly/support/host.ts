@@ -1,0 +1,220 @@
+// A host for one node. A spec plays everyone else on the air.
+import { CommandType, Counter, EventType, Limit, Listen, Setting } from "../../../assembly/abi";
+import { MODE_EVENT } from "../../../assembly/baselines/abi";
+import * as baselines from "../../../assembly/baselines/index";
+import * as mac from "../../../assembly/index";
+
+export const DB: i32 = 256;
+export const FULL_POWER: i32 = 15 * DB;
+/** 35 dB over the noise, which is enough for any rate. */
+export const STRONG: i32 = -60 * DB;
+export const SILENCE: i32 = -Limit.LevelQ8;
+export const SLOT: i32 = 9;
+export const SIFS: i32 = 16;
+export const DIFS: i32 = 34;
+export const EPOCH: i32 = 100000;
+
+const NEVER: i32 = i32.MAX_VALUE;
+const SHIPPED: i32 = -1;
+
+export class Command {
+  constructor(
+    public type: i32,
+    public args: i32[],
+    public bytes: i32[],
+  ) {}
+
+  get atUs(): i32 {
+    return this.args[0];
+  }
+
+  get rate(): i32 {
+    return this.args[1];
+  }
+
+  get powerQ8(): i32 {
+    return this.args[2];
+  }
+
+  get endUs(): i32 {
+    if (this.type !== CommandType.Transmit) return this.atUs + this.args[3];
+    return this.atUs + mac.airtimeUs(this.rate, this.bytes.length + this.args[4] + 4);
+  }
+
+  u16At(at: i32): i32 {
+    return this.bytes[at] | (this.bytes[at + 1] << 8);
+  }
+
+  i16At(at: i32): i32 {
+    return <i16>this.u16At(at);
+  }
+}
+
+export let nowUs: i32 = 0;
+/** The transmission that is scheduled or on the air. */
+export let pending: Command | null = null;
+export let wakeUs: i32 = NEVER;
+let pilotEndUs: i32 = NEVER;
+let pilotQ8: i32 = SILENCE;
+let carrierBusy: bool = false;
+let mode: i32 = SHIPPED;
+let history: Command[] = [];
+
+export function writeInput(bytes: i32[]): usize {
+  const input = mode === SHIPPED ? mac.inputAddress() : baselines.inputAddress();
+  for (let i = 0; i < bytes.length; i++) store<u8>(input + i, bytes[i]);
+  return input;
+}
+
+export function readBytes(at: usize, length: i32): i32[] {
+  const bytes: i32[] = [];
+  for (let i = 0; i < length; i++) bytes.push(load<u8>(at + i));
+  return bytes;
+}
+
+function readCommand(index: i32): Command {
+  const at = (mode === SHIPPED ? mac.commandsAddress() : baselines.commandsAddress()) + index * 32;
+  const args: i32[] = [];
+  for (let word = 1; word <= 5; word++) args.push(load<i32>(at + 4 * word));
+  return new Command(load<i32>(at), args, readBytes(load<i32>(at, 24), load<i32>(at, 28)));
+}
+
+/** Hands over an event, carries out the commands, and returns what `handle` did. */
+export function tell(type: i32, a: i32 = 0, b: i32 = 0, c: i32 = 0, d: i32 = 0, bytes: i32[] = []): i32 {
+  writeInput(bytes);
+  const count =
+    mode === SHIPPED
+      ? mac.handle(type, nowUs, a, b, c, d, bytes.length)
+      : baselines.handle(type, nowUs, a, b, c, d, bytes.length);
+  let asksCarrier = false;
+  for (let index = 0; index < count; index++) {
+    const command = readCommand(index);
+    history.push(command);
+    if (command.type <= CommandType.Pilot) pending = command;
+    else if (command.type === CommandType.Cancel) pending = null;
+    else if (command.type === CommandType.Wake) wakeUs = command.atUs;
+    else if (command.type === CommandType.MeasurePilot) pilotEndUs = command.atUs + command.args[1];
+    else if (command.type === CommandType.Listen) asksCarrier = (command.args[0] & Listen.Carrier) !== 0;
+  }
+  if (asksCarrier) tell(carrierBusy ? EventType.CarrierBusy : EventType.CarrierIdle);
+  return count;
+}
+
+export function wordBytes(words: i32[]): i32[] {
+  return readBytes(words.dataStart, 4 * words.length);
+}
+
+/** Starts a node at time 0. `settings` are pairs. With a `Mode`, the node runs the comparison module. */
+export function start(node: i32, settings: i32[] = [], baseline: i32 = SHIPPED): void {
+  mode = baseline;
+  nowUs = 0;
+  pending = null;
+  wakeUs = NEVER;
+  pilotEndUs = NEVER;
+  pilotQ8 = SILENCE;
+  carrierBusy = false;
+  forget();
+  const first: i32[] = [Setting.Node, node];
+  assert(tell(EventType.Configure, 0, 0, 0, 0, wordBytes(first.concat(settings))) >= 0, "bad settings");
+  if (mode !== SHIPPED) tell(MODE_EVENT, mode);
+}
+
+/** The commands of a type, since the start or the last `forget`. */
+export function all(type: i32): Command[] {
+  const found: Command[] = [];
+  for (let i = 0; i < history.length; i++) if (history[i].type === type) found.push(history[i]);
+  return found;
+}
+
+export function last(type: i32): Command {
+  return all(type).pop();
+}
+
+export function forget(): void {
+  history = [];
+}
+
+export function counter(which: Counter): i32 {
+  tell(EventType.ReadCounters);
+  return last(CommandType.Counters).u16At(4 * which);
+}
+
+/** Moves the clock, and does nothing that falls due. */
+export function skipTo(us: i32): void {
+  nowUs = us;
+}
+
+/** What the next measurements of a pilot will find. */
+export function setPilot(levelQ8: i32): void {
+  pilotQ8 = levelQ8;
+}
+
+function nextUs(): i32 {
+  const sending = pending;
+  return min(min(wakeUs, pilotEndUs), sending ? sending.endUs : NEVER);
+}
+
+/** Does the next thing that is due. */
+export function step(): void {
+  const sending = pending;
+  assert(nextUs() < 100 * EPOCH, "the node never did what the spec waits for");
+  nowUs = max(nowUs, nextUs());
+  if (sending && sending.endUs <= nowUs) finish();
+  else if (pilotEndUs <= nowUs) {
+    pilotEndUs = NEVER;
+    tell(EventType.Pilot, pilotQ8);
+  } else {
+    wakeUs = NEVER;
+    tell(EventType.Timer);
+  }
+}
+
+export function runTo(us: i32): void {
+  while (nextUs() <= us) step();
+  nowUs = us;
+}
+
+export function scheduled(): Command {
+  return assert(pending, "nothing is scheduled");
+}
+
+/** Ends the pending transmission. After a tone, `heard` has the subchannels of others. */
+export function finish(heard: i32 = 0): Command {
+  const sent = scheduled();
+  nowUs = max(nowUs, sent.endUs);
+  pending = null;
+  tell(EventType.TransmitDone, heard);
+  return sent;
+}
+
+/** Runs until a new command of the type has come. */
+export function until(type: i32): Command {
+  const before = all(type).length;
+  while (all(type).length === before) step();
+  return last(type);
+}
+
+/** Runs until a frame with this first byte is scheduled. */
+export function untilFrame(first: i32): Command {
+  while (!pending || scheduled().bytes.length === 0 || scheduled().bytes[0] !== first) step();
+  return scheduled();
+}
+
+export function busy(): void {
+  carrierBusy = true;
+  tell(EventType.CarrierBusy);
+}
+
+export function idle(durationField: i32 = 0, failed: bool = false): void {
+  carrierBusy = false;
+  tell(EventType.CarrierIdle, 0, durationField, <i32>failed);
+}
+
+/** A frame that ends now. */
+export function receive(head: i32[], payloadBytes: i32 = 0, levelQ8: i32 = STRONG, rate: i32 = 7): void {
+  assert(tell(EventType.Frame, levelQ8, rate, head.length + payloadBytes + 4, 0, head) >= 0, "refused");
+}
+
+export function enqueue(peer: i32, handle: i32 = 1, payloadBytes: i32 = 100): void {
+  assert(tell(EventType.Enqueue, handle, peer, payloadBytes) >= 0, "refused");
+}
