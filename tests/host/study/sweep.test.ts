@@ -16,6 +16,9 @@ import { dirname, join } from "node:path";
 import { parse } from "csv-parse/sync";
 import { expect, test, vi } from "vitest";
 import { run } from "../../../host/index.js";
+import { resolveScenario } from "../../../host/scenario/resolve.js";
+import { runMissing } from "../../../host/study/sweep/pool.js";
+import { Store } from "../../../host/study/sweep/store.js";
 import { scratchFile, scratchFolder } from "../scratch.js";
 import { BRIEF, fdmac, outcomeOf, tablesIn } from "./command.js";
 
@@ -134,6 +137,17 @@ test("a run is not reused after the firmware or the emulator has changed", () =>
     appendFileSync(join(copy, "build", name), addition);
     expect(ran(), name).toBe(1);
   }
+});
+
+test("a run whose table changed meanwhile fails and is not stored, and the others go on", async () => {
+  const pdrTable = scratchFile("pdr.csv", readFileSync("tests/reference/pdr-nist.csv"));
+  const store = new Store(scratchFolder());
+  const jobs = [{ pdrTable }, {}].map((radio) =>
+    store.job(resolveScenario({ ...BRIEF, scheme: "random", radio })),
+  );
+  writeFileSync(pdrTable, readFileSync("tests/reference/pdr-table-based.csv"));
+  await expect(runMissing(store, jobs, { jobs: 1 })).rejects.toThrow(/1 of 2 runs failed.*changed while/);
+  expect(jobs.map((job) => store.find(job) !== undefined)).toEqual([false, true]);
 });
 
 test("a full disk stops the sweep, and leaves earlier results as they were", () => {
