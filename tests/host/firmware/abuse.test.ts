@@ -2,6 +2,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { CommandType, EventType, Fate, Limit, Setting } from "../../../assembly/abi.js";
+import { openNetwork } from "../../../host/emulator/network.js";
+import { LINE } from "../emulator/cells.js";
 import { Cell, EPOCH_US, FAIR_PLAN } from "./cell.js";
 import { busyCell, cellStates, FLOWS, frames, peers, plans, radioEvents } from "./events.js";
 
@@ -52,6 +54,38 @@ test.each([
   });
   fc.assert(property, { seed: 1 });
 });
+
+test.each(["assured", "paper"])(
+  "under %s's planner, a cell recovers from damage that passes the FCS",
+  async (scheme) => {
+    const damage = fc.array(fc.tuple(fc.nat(80), fc.nat(255)), { minLength: 20, maxLength: 200 });
+    const property = fc.asyncProperty(fc.noBias(damage), async (edits) => {
+      const left = [...edits];
+      const wrapNode = (_, node) => ({
+        ...node,
+        handle(...event) {
+          if (event[0] === EventType.Frame && left.length > 0) {
+            const [at, value] = left.pop();
+            node.bytes[node.inputAt + (at % event[6])] = value;
+          }
+          return node.handle(...event);
+        },
+      });
+      const network = await openNetwork({ ...LINE, scheme, mac: { epochMs: 20 } }, { wrapNode });
+      const sendAll = () => FLOWS.map(([from, to]) => network.send(from, to, "payload"));
+      while (left.length > 0) {
+        sendAll();
+        network.advance(5);
+      }
+      network.advance(500);
+      const sent = sendAll();
+      network.advance(60);
+      network.close();
+      expect(sent.map(({ fate }) => fate)).toEqual(FLOWS.map(() => "acknowledged"));
+    });
+    await fc.assert(property, { seed: 1, numRuns: 20 });
+  },
+);
 
 const firstWithReport = (cell) => cell.air.find(({ from, bytes }) => from === 1 && bytes.length > 32).bytes;
 
