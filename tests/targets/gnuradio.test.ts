@@ -1,9 +1,11 @@
 // The GNU Radio block and its example as a user meets them: in a package that npm has packed.
-import { spawnSync } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { setTimeout } from "node:timers/promises";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { EventType } from "../../assembly/abi.js";
 import { loadFirmware } from "../../host/firmware/load.js";
 import { readDeliveryTable } from "../../host/input/delivery-table.js";
@@ -137,6 +139,22 @@ describe("the example", () => {
     expect(stdout).toContain("down-to-1: 19 of 19 bytes");
     expect(stdout).toContain("FAILED: down-to-1 did not arrive byte for byte.");
     expect(stdout).not.toContain("FAILED: up-from-2");
+  });
+
+  test("an interrupt in the middle of a run ends it, and its planner", { timeout: 120_000 }, async () => {
+    const args = ["-m", "fdmac_example", "--pdr-table", `${OUT}/delivery.csv`, "--out", "brief"];
+    const child = spawn("/usr/bin/python3", args, { cwd: folder, env });
+    onTestFinished(() => void child.kill("SIGKILL"));
+    const log = [];
+    await once(
+      child.stderr.on("data", (text) => log.push(text)),
+      "data",
+    );
+    await setTimeout(2000);
+    child.kill();
+    // The planner shares the example's standard error, so that closes only when both have ended.
+    expect(await once(child, "close")).toEqual([1, null]);
+    expect(log.join("")).toMatch(/fdmac_example: interrupted\n$/);
   });
 
   test("it exits 1 if the files have not arrived in time, or never overlapped", () => {

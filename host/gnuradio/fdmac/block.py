@@ -1,5 +1,6 @@
 """The block: ports and parameters round a `Driver`."""
 import threading
+from pathlib import Path
 from typing import Any, Optional, Union
 
 import pmt
@@ -18,7 +19,7 @@ class Mac(gr.basic_block):  # type: ignore[misc]
     """One AP (node 0) or client. It is switched on by the first message on its `radio` port."""
 
     def __init__(self, node: int = 0, *, max_power_dbm: float = 15, noise_dbm: float = -95, lead_us: int = 0,
-                 settings: Union[Settings, str, None] = None, pdr_table: str = "", peer: int = 1,
+                 settings: Union[Settings, str, Path, None] = None, pdr_table: str = "", peer: int = 1,
                  planner: str = "", planner_wait_seconds: float = 0, trace: str = "") -> None:
         gr.basic_block.__init__(self, name="fdmac", in_sig=None, out_sig=None)
         check_whole("node", node, range(LIMIT["CLIENTS"] + 1))

@@ -25,10 +25,12 @@ def to_q8(db: float) -> int:
     return round(min(max(db * 256, -LIMIT["LEVEL_Q8"]), LIMIT["LEVEL_Q8"]))
 
 
-def complete_settings(given: Union[Settings, str], node: int, max_power_dbm: float, noise_dbm: float,
+def complete_settings(given: Union[Settings, str, Path], node: int, max_power_dbm: float, noise_dbm: float,
                       lead_us: int) -> Settings:
     """The user's settings, or those of a JSON file, with the block's parameters added. Raises if they cannot work."""
-    settings = _read_settings(given) if isinstance(given, str) else given
+    settings = _read_settings(given) if isinstance(given, (str, Path)) else given
+    if not isinstance(settings, Mapping):
+        raise ValueError(f"settings must be a dictionary or the path of a JSON file, not {settings!r}.")
     if not math.isfinite(max_power_dbm + noise_dbm):
         raise ValueError("max_power_dbm and noise_dbm must be finite.")
     own = {"node": node, "maxPowerQ8": to_q8(max_power_dbm), "noiseQ8": to_q8(noise_dbm)}
@@ -68,7 +70,7 @@ def _check_timing(settings: Settings, lead_us: int) -> None:
             raise ValueError(f"With a lead of {lead_us} µs, the setting {name} must be given, and be above {bound}.")
 
 
-def _read_settings(path: str) -> Settings:
+def _read_settings(path: Union[str, Path]) -> Settings:
     try:
         settings = json.loads(Path(path).read_text(encoding="utf-8-sig"))
     except ValueError as error:

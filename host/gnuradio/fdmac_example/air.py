@@ -120,6 +120,8 @@ class Air(gr.basic_block):  # type: ignore[misc]
             except Exception as error:
                 self._error = error
                 self._finished.set()
+                # Stopping the flowgraph interrupts this thread only once, and a `Chain` may just have taken that.
+                self.to_basic_block()._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
 
         # GNU Radio looks a handler up by its name.
         handler.__name__ = f"on_{port}"
