@@ -5,7 +5,8 @@ import { studyCharts } from "../host/study/evaluation/charts.js";
 import { judgeClaims } from "../host/study/evaluation/claims.js";
 import { prepareReport, writeReport } from "../host/study/evaluation/report.js";
 import { StudyResults } from "../host/study/evaluation/results.js";
-import { claimsTable, methodText, schemesTable, VERDICT_RULE } from "../host/study/evaluation/tables.js";
+import { claimsTable, methodText, schemesTable } from "../host/study/evaluation/tables.js";
+import { VERDICT_RULE } from "../host/study/evaluation/verdict.js";
 import { readMerged } from "../host/study/sweep/merge.js";
 
 const PAGE = "docs/evaluation.md";

@@ -11,7 +11,6 @@ export interface Claim {
   /** What `ours` measures. */
   figure: string;
   unit: "×" | "%";
-  /** What counts as agreement. */
   range: Range;
   ours: Estimate;
   verdict: Verdict;
@@ -20,7 +19,8 @@ export interface Claim {
 }
 
 const SIZES: Place = ["clients"];
-const near = (figure: number, tolerance = 0.1): Range => [figure * (1 - tolerance), figure * (1 + tolerance)];
+const near = (stated: number): Range => [0.9 * stated, 1.1 * stated, stated];
+const ALIKE: Range = [0.95, 1.05];
 const times = ({ mean }: Estimate): string => `${mean.toFixed(2)}×`;
 
 export function judgeClaims(study: StudyResults): Claim[] {
@@ -57,7 +57,7 @@ export function judgeClaims(study: StudyResults): Claim[] {
         `The same LP with no full duplex (\`half-duplex-lp\`) carries ${times(gain("half-duplex-lp", SIZES))} half duplex, ` +
         `though ${percent("half-duplex-lp", SIZES, measures.collisionPercent)} of its frames collide. ` +
         `\`paper\` carries ${times(study.ratio("paper", "half-duplex-lp", SIZES))} that control. ` +
-        `On a ring of equal clients, with nobody to favour, that LP carries ${times(gain("half-duplex-lp", ring))}, ` +
+        `On a ring of 20 equal clients at 40 m, with nobody to favour, that LP carries ${times(gain("half-duplex-lp", ring))}, ` +
         `and \`paper\` ${times(gain("paper", ring))} with ${percent("paper", ring, fullDuplex)} of its airtime in full duplex.`,
     },
     {
@@ -96,7 +96,7 @@ export function judgeClaims(study: StudyResults): Claim[] {
       claim: "The protocol is close to Oracle",
       figure: "`paper` over `oracle`",
       unit: "×",
-      range: near(1, 0.05),
+      range: ALIKE,
       ours: study.ratio("paper", "oracle", SIZES),
       evidence: `They carry ${average("paper", SIZES)} and ${average("oracle", SIZES)} Mb/s.`,
     },
@@ -131,12 +131,13 @@ export function judgeClaims(study: StudyResults): Claim[] {
       claim: "A plateau from δ = 5 dB",
       figure: `At ${furthest} dB, the furthest off, over 5 dB`,
       unit: "×",
-      range: near(1, 0.05),
+      range: ALIKE,
       ours: overFive(furthest),
       evidence:
         "A downlink's rate is chosen for its SNR less δ, whatever the interference turns out to be. From 5 to 9 dB, " +
         `the downlink goes from ${average("paper", delta(5), measures.downlink)} to ${average("paper", delta(9), measures.downlink)} Mb/s, ` +
-        `and the uplink from ${average("paper", delta(5), measures.uplink)} to ${average("paper", delta(9), measures.uplink)}.`,
+        `and the uplink from ${average("paper", delta(5), measures.uplink)} to ${average("paper", delta(9), measures.uplink)}. ` +
+        `Collisions go from ${percent("paper", delta(5), measures.collisionPercent)} to ${percent("paper", delta(9), measures.collisionPercent)}.`,
     },
     {
       claim: "Fewer collisions than 802.11",

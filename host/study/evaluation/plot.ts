@@ -171,7 +171,7 @@ export function tradeOffSpec(schemes: readonly Scheme[]): object {
         type: "text",
         align: "left",
         dx: 5,
-        dy: { expr: "datum.guarantee === 'max' ? 11 : -9" },
+        dy: { expr: "indexof(['0', 'max'], datum.guarantee) >= 0 ? 11 : -9" },
         fontSize: 12,
       },
       encoding: { text: { field: "guarantee" } },

@@ -8,7 +8,8 @@ import { prepareFolder } from "../sweep/store.js";
 import { studyCharts } from "./charts.js";
 import { judgeClaims } from "./claims.js";
 import { StudyResults } from "./results.js";
-import { claimsTable, methodText, schemesTable, VERDICT_RULE } from "./tables.js";
+import { claimsTable, methodText, schemesTable } from "./tables.js";
+import { VERDICT_RULE } from "./verdict.js";
 
 const [CLAIMS, CHARTS, REPORT] = ["claims.csv", "charts", "report.html"];
 

@@ -117,7 +117,7 @@ export function whereItPays(study: StudyResults, experiment: ExperimentName, uni
     const least = Math.min(
       ...values.map((value) => study.ratio(scheme, "half-duplex", [experiment, value]).mean),
     );
-    return `\`${scheme}\` beats half duplex ${clauses.join("; ")}. Its least gain is ${least.toFixed(2)}×.`;
+    return `\`${scheme}\` beats half duplex ${clauses.join("; ")}. Its least mean gain is ${least.toFixed(2)}×.`;
   };
   return `${describe("paper")} ${describe("assured")}`;
 }

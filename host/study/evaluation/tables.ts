@@ -19,10 +19,6 @@ export function methodText(study: StudyResults): string[] {
   ];
 }
 
-export const VERDICT_RULE =
-  "A claim is reproduced if our mean lies in the accepted range, not reproduced if our whole interval lies outside it, and undecided otherwise. " +
-  "Claims that name no condition are averaged over 10 to 50 clients.";
-
 export function claimsTable(claims: readonly Claim[]): string[][] {
   const rows = claims.map(({ claim, figure, unit, range: [least, most], ours, verdict }) => {
     const digits = unit === "×" ? 2 : 0;

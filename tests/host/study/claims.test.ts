@@ -38,8 +38,9 @@ function studyOf(change) {
 
 const verdictsOf = (change) => judgeClaims(studyOf(change)).map(({ verdict }) => verdict);
 
-function asPublished({ scheme }, { radio }) {
-  const gain = radio.cancellationDb === 85 ? 1.13 : 2.7;
+function asPublished({ experiment, scheme }, { radio, seed }) {
+  const stated = experiment !== "cancellation" ? 2.7 : radio.cancellationDb === 85 ? 1.13 : 2.6;
+  const gain = stated * (1 + 0.005 * (seed - 3));
   const protocol = { gain, collisions: 0.05, contentionUs: 30, fullDuplex: 0.9 };
   const schemes = {
     paper: protocol,
@@ -93,7 +94,7 @@ test("a caption says where each scheme stops beating half duplex", () => {
   });
   expect(whereItPays(study, "coherence", "ms")).toBe(
     "`paper` beats half duplex on every topology at 100, 1,000 and 10,000 ms; on some at 10 ms; on none at 1 ms. " +
-      "Its least gain is 0.50×. " +
-      "`assured` beats half duplex on every topology at 1, 10, 100, 1,000 and 10,000 ms. Its least gain is 1.10×.",
+      "Its least mean gain is 0.50×. " +
+      "`assured` beats half duplex on every topology at 1, 10, 100, 1,000 and 10,000 ms. Its least mean gain is 1.10×.",
   );
 });

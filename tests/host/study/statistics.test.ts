@@ -33,11 +33,12 @@ test("a ratio is taken within each pair", () => {
 
 test.each([
   [{ mean: 2.5, low: 1, high: 4 }, "reproduced"],
+  [{ mean: 2.2, low: 1.9, high: 2.4 }, "close"],
   [{ mean: 1.9, low: 1.7, high: 2.1 }, "undecided"],
   [{ mean: 3.5, low: 2.9, high: 4.1 }, "undecided"],
   [{ mean: 1.5, low: 1.1, high: 1.9 }, "not reproduced"],
   [{ mean: 3.5, low: 3.1, high: 3.9 }, "not reproduced"],
   [{ mean: Number.NaN, low: Number.NaN, high: Number.NaN }, "undecided"],
-])("against a claim of 2 to 3, %j is %s", (found, verdict) => {
-  expect(judge(found, [2, 3])).toBe(verdict);
+])("against a claim of 2.5, with 2 to 3 accepted, %j is %s", (found, verdict) => {
+  expect(judge(found, [2, 3, 2.5])).toBe(verdict);
 });
