@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { packagePath } from "../firmware/paths.js";
-import { InputError } from "../input/errors.js";
+import { InputError, systemReason } from "../input/errors.js";
 import { registerConform } from "./conform.js";
 import { registerPlan } from "./plan.js";
 import { registerReplay } from "./replay.js";
@@ -16,7 +16,7 @@ function report(error: unknown): number {
   // Commander has printed its own message, or the help.
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
   const { code, message = String(error), stack } = Object(error) as Partial<NodeJS.ErrnoException>;
-  // The reader has seen enough, as in `fdmac run | head`.
+  // The reader has seen enough, as in `fdmac run --pcap /dev/stdout | head`.
   if (code === "EPIPE") return 0;
   console.error(process.env.FDMAC_DEBUG ? stack : message.replace(/^/gm, "fdmac: "));
   return error instanceof InputError ? 2 : 1;
@@ -36,7 +36,11 @@ registerReplay(program);
 registerConform(program);
 registerServePlanner(program);
 
-process.stdout.on("error", (error) => process.exit(report(error) || process.exitCode));
+process.stdout.on("error", (cause: NodeJS.ErrnoException) => {
+  // Without a reader, as after `| head`, a command still has its files to write and its verdict to give.
+  if (cause.code === "EPIPE") return;
+  process.exit(report(new Error(`Cannot write to standard output: ${systemReason(cause)}.`, { cause })));
+});
 process.stderr.on("error", () => {});
 process.on("uncaughtException", (error) => process.exit(report(error)));
 try {

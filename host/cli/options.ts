@@ -26,7 +26,9 @@ export function integerOption(min = -Infinity, max = Infinity): Parser {
   return parser("a whole number", min, max, Number.isSafeInteger);
 }
 
-/** A commander parser for a flag that may be repeated. */
-export function repeatedOption(text: string, earlier: string[] = []): string[] {
-  return [...earlier, text];
+/** A commander parser for a flag that takes a path. Commander would take the next flag for a missing one. */
+export function pathOption(text: string): string {
+  if (text === "") throw new InvalidArgumentError("It must be a path.");
+  if (!text.startsWith("-")) return text;
+  throw new InvalidArgumentError(`It must be a path, not a flag. For a file of that name, write ./${text}`);
 }

@@ -1,13 +1,15 @@
 import { type Command, Option } from "commander";
 import type { PlanResult } from "../planner/plan.js";
+import type { PlanInput } from "../planner/plan-input.js";
 import { DEFAULT_PLAN_SCHEME, PLAN_SCHEMES, type PlanScheme } from "../planner/schemes.js";
 import { alignColumns } from "./columns.js";
 
-function summarise(result: PlanResult): string {
+function summarise(result: PlanResult, { guarantee = 1 }: PlanInput): string {
   const { scheme, throughputMbps, airtimeMs, epochMs, floorScale, unreachable, floors, pairs } = result;
   const lines = [
     `${scheme}: ${throughputMbps.toFixed(2)} Mb/s, using ${airtimeMs.toFixed(1)} ms of a ${epochMs} ms epoch`,
   ];
+  if (guarantee !== 1 && scheme !== "assured") lines.push(`The scheme ${scheme} ignores guarantee.`);
   if (floorScale < 1) lines.push(`The floors do not fit, so each is scaled by ${floorScale.toPrecision(4)}.`);
   if (floorScale > 1) lines.push(`The floors are lifted by ${floorScale.toPrecision(4)}.`);
   if (unreachable.length > 0) {
@@ -51,7 +53,8 @@ export function registerPlan(program: Command): void {
         import("../input/json.js"),
         import("../planner/plan.js"),
       ]);
-      const result = await planFrom(path, readJson(path), { scheme });
-      console.log(json ? JSON.stringify(result, null, 2) : summarise(result));
+      const input = readJson(path);
+      const result = await planFrom(path, input, { scheme });
+      console.log(json ? JSON.stringify(result, null, 2) : summarise(result, input as PlanInput));
     });
 }

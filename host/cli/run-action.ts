@@ -1,60 +1,84 @@
 import type { Transmission } from "../emulator/air.js";
-import { pcapHeader, pcapRecord } from "../emulator/pcap.js";
+import type { RunResult } from "../emulator/result.js";
 import { runScenario } from "../emulator/run.js";
+import { InputError } from "../input/errors.js";
 import { readJson } from "../input/json.js";
-import { DeviceError } from "../link/exchange.js";
-import { checkWritable } from "../output/destination.js";
-import { OutputFile } from "../output/file.js";
+import { resolveFrom } from "../input/text.js";
+import { checkApart, takesDescriptor } from "../output/collisions.js";
 import { resolveScenario } from "../scenario/resolve.js";
 import type { Scenario } from "../scenario/schema.js";
 import { interruptibly } from "./interrupt.js";
 import { showProgress } from "./progress.js";
 import type { RunFlags } from "./run.js";
+import { Capture } from "./run-capture.js";
 import { prepareReport } from "./run-report.js";
 import { summariseRun } from "./run-summary.js";
 
-function loadScenario(path: string | undefined, { scheme, clients, seed, seconds }: RunFlags): Scenario {
+type Output = [flag: string, path: string];
+
+function outputsOf(flags: RunFlags): Output[] {
+  return (["pcap", "trace", "report"] as const).flatMap((key): Output[] =>
+    flags[key] === undefined ? [] : [[`--${key}`, flags[key]]],
+  );
+}
+
+function loadScenario(path: string | undefined, flags: RunFlags, inputs: Set<string>): Scenario {
+  const { scheme, clients, seed, seconds } = flags;
   const file = path === undefined ? {} : readJson(path);
   const given = Object.entries({ scheme, clients, seed, seconds }).filter(([, value]) => value !== undefined);
   const isObject = typeof file === "object" && file !== null && !Array.isArray(file);
-  return resolveScenario(isObject ? { ...file, ...Object.fromEntries(given) } : file, path);
+  // A list that `--clients` overrides is not read, but it is still the user's.
+  if (path !== undefined && isObject && "clients" in file && typeof file.clients === "string")
+    inputs.add(resolveFrom(path, file.clients));
+  return resolveScenario(isObject ? { ...file, ...Object.fromEntries(given) } : file, path, inputs);
+}
+
+/** Prints a result where it cannot get into an output. */
+function choosePrinter(outputs: Output[], json: boolean | undefined): (result: RunResult) => void {
+  const [onOutput, onError] = ([1, 2] as const).map((descriptor) =>
+    outputs.find(([, path]) => takesDescriptor(path, descriptor)),
+  );
+  if (onOutput && json) throw new InputError(`${onOutput.join(" ")} and --json both need standard output.`);
+  return (result) => {
+    if (!onOutput) console.log(json ? JSON.stringify(result, null, 2) : summariseRun(result));
+    else if (!onError) console.error(summariseRun(result));
+  };
 }
 
 export async function runCommand(path: string | undefined, flags: RunFlags): Promise<void> {
-  const scenario = loadScenario(path, flags);
-  if (flags.pcap !== undefined) checkWritable(flags.pcap);
+  const inputs = new Set<string>();
+  const scenario = loadScenario(path, flags, inputs);
+  const outputs = outputsOf(flags);
+  checkApart(outputs, inputs);
+  const print = choosePrinter(outputs, flags.json);
+  const capture = flags.pcap === undefined ? undefined : new Capture(flags.pcap);
   const report = flags.report === undefined ? undefined : prepareReport(flags.report, scenario, path);
-  const capture = flags.pcap === undefined ? undefined : new OutputFile(flags.pcap);
   const progress = showProgress("Emulating");
   const { device: devices, deviceTimeout: deviceTimeoutSeconds, trace, traceNode } = flags;
   const rig = { devices, deviceTimeoutSeconds, trace, traceNode };
-  let captured = false;
+  const onTransmission =
+    (capture || report) &&
+    ((sent: Transmission): void => {
+      capture?.add(sent);
+      report?.add(sent);
+    });
+  let result: RunResult;
   try {
-    capture?.write(pcapHeader());
-    const onTransmission =
-      (capture || report) &&
-      ((sent: Transmission): void => {
-        captured = true;
-        capture?.write(pcapRecord(sent));
-        report?.add(sent);
-      });
-    const result = await interruptibly((signal) =>
+    result = await interruptibly((signal) =>
       runScenario(scenario, { ...rig, onTransmission, onProgress: progress.update, signal }),
-    );
+    ).finally(progress.stop);
     capture?.commit();
-    progress.stop();
-    console.log(flags.json ? JSON.stringify(result, null, 2) : summariseRun(result));
-    await report?.write(result);
-  } catch (error) {
-    // As with the trace, what led up to a device's failure is a result.
-    if (capture && captured && error instanceof DeviceError) {
-      capture.commit();
-      error.message += `\nThe capture so far is in ${flags.pcap}`;
-    }
+  } catch (cause) {
+    const error = cause as NodeJS.ErrnoException;
+    const kept = capture?.abandon(error);
+    if (kept) error.message += `\nThe capture so far is in ${kept}`;
+    // One output's reader may leave early, but the run that it ends has then failed the others.
+    if (error.code === "EPIPE" && outputs.length > 1) throw new Error(error.message, { cause });
     throw error;
+  }
+  try {
+    await report?.write(result);
   } finally {
-    progress.stop();
-    const partial = capture?.abandon();
-    if (partial) console.error(`fdmac: the capture so far is in ${partial}`);
+    print(result);
   }
 }

@@ -1,5 +1,8 @@
 import type { ClientResult, RunResult } from "../emulator/result.js";
+import type { Scheme } from "../scenario/scheme-names.js";
 import { alignColumns } from "./columns.js";
+
+const SCHEMES_WITHOUT_FLOORS: Scheme[] = ["maxrate", "greedy", "random", "half-duplex"];
 
 const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
 const count = (n: number, noun: string): string => `${n} ${noun}${n === 1 ? "" : "s"}`;
@@ -23,8 +26,35 @@ function clientTable(title: string, clients: ClientResult[]): string[] {
   ];
 }
 
-export function remarks({ clients, planner }: RunResult): string[] {
-  const lines: string[] = [];
+/** Whether full queues, and not the air, account for most of a loss of over 1%. */
+function overflowed({ scenario, clients, legacyStations }: RunResult): boolean {
+  const { mac, seconds, warmupSeconds } = scenario;
+  let [offered, dropped, overflow] = [0, 0, 0];
+  for (const { reachable, downlink, uplink } of [...clients, ...legacyStations]) {
+    for (const flow of [downlink, uplink]) {
+      offered += flow.offered;
+      dropped += flow.dropped;
+      // A frame that is lost on the air has taken all its attempts. The warm-up's are not counted.
+      const mostLostOnAir = (flow.transmissions / mac.attempts) * (1 + warmupSeconds / seconds);
+      if (reachable && flow.queued >= mac.queueFrames / 2)
+        overflow += Math.max(flow.dropped - mostLostOnAir, 0);
+    }
+  }
+  return dropped > offered / 100 && overflow > dropped / 2;
+}
+
+function ignoredKeys({ scenario: { scheme, planner } }: RunResult): string[] {
+  const keys = [];
+  if (planner.guarantee !== 1 && scheme !== "assured") keys.push("planner.guarantee");
+  if (planner.floors.length > 0 && SCHEMES_WITHOUT_FLOORS.includes(scheme)) keys.push("planner.floors");
+  return keys.length > 0 ? [`The scheme ${scheme} ignores ${keys.join(" and ")}.`] : [];
+}
+
+export function remarks(result: RunResult): string[] {
+  const { clients, planner } = result;
+  const lines = ignoredKeys(result);
+  if (overflowed(result))
+    lines.push("The network is overloaded: most dropped frames overflowed a queue, and were never sent.");
   const far = clients.filter(({ reachable }) => !reachable).map(({ id }) => id);
   if (far.length > 0)
     lines.push(`Out of reach, with no floor: client${far.length > 1 ? "s" : ""} ${far.join(", ")}.`);

@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import { MAX_CLIENTS } from "../input/limits.js";
 import { SCHEMES, type Scheme } from "../scenario/scheme-names.js";
 import { deviceTimeoutOption, nodeDeviceOption } from "./device-options.js";
-import { integerOption, numberOption } from "./options.js";
+import { integerOption, numberOption, pathOption } from "./options.js";
 
 export interface RunFlags {
   scheme?: Scheme;
@@ -32,9 +32,13 @@ export function registerRun(program: Command): void {
     )
     .option("--seconds <n>", "time to measure, after the warm-up (default: 10)", numberOption(0.001, 1e6))
     .option("--json", "print the result as JSON")
-    .option("--pcap <file>", "write every frame to a capture")
-    .option("--report <file>", "write an HTML page with a map, each client's figures and a few rounds")
-    .option("--trace <file>", "record one node's events and commands, for `fdmac replay`")
+    .option("--pcap <file>", "write every frame to a capture", pathOption)
+    .option(
+      "--report <file>",
+      "write an HTML page with a map, each client's figures and a few rounds",
+      pathOption,
+    )
+    .option("--trace <file>", "record one node's events and commands, for `fdmac replay`", pathOption)
     .option("--trace-node <id>", "that node (default: 0, the AP)", integerOption(0))
     .addOption(nodeDeviceOption())
     .addOption(deviceTimeoutOption())

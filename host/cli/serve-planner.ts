@@ -1,8 +1,9 @@
 import { once } from "node:events";
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { InputError } from "../input/errors.js";
 import { DEFAULT_PLAN_SCHEME, PLAN_SCHEMES, type PlanScheme } from "../planner/schemes.js";
 import { interruptibly } from "./interrupt.js";
-import { integerOption, numberOption } from "./options.js";
+import { integerOption, numberOption, pathOption } from "./options.js";
 
 /** "FD" in ASCII, as in the nodes' addresses. */
 const DEFAULT_PORT = 0x4644;
@@ -11,7 +12,7 @@ interface Flags {
   host: string;
   port: number;
   scheme: PlanScheme;
-  guarantee: number | "max";
+  guarantee?: number | "max";
   settings?: string;
   pdrTable?: string;
   quiet?: boolean;
@@ -19,11 +20,14 @@ interface Flags {
 
 /** Node takes an empty host, as from a variable that is not set, to mean every interface. */
 function hostOption(text: string): string {
-  if (text.trim() === "") throw new InvalidArgumentError("It must be an address or a name.");
+  if (text.trim() === "" || text.startsWith("-"))
+    throw new InvalidArgumentError("It must be an address or a name.");
   return text;
 }
 
 async function serve({ host, port, scheme, guarantee, settings, pdrTable, quiet }: Flags): Promise<void> {
+  if (guarantee !== undefined && scheme !== "assured")
+    throw new InputError(`--guarantee is for the scheme assured, and ${scheme} would ignore it.`);
   const [{ readPlannerSettings }, { servePlanner }, { assuredStrategy }, { paperStrategy }] =
     await Promise.all([
       import("../service/settings.js"),
@@ -31,7 +35,7 @@ async function serve({ host, port, scheme, guarantee, settings, pdrTable, quiet 
       import("../planner/assured-strategy.js"),
       import("../planner/paper-strategy.js"),
     ]);
-  const radio = { ...readPlannerSettings(settings, pdrTable), guarantee };
+  const radio = { ...readPlannerSettings(settings, pdrTable), guarantee: guarantee ?? 1 };
   const service = await servePlanner({
     host,
     port,
@@ -61,12 +65,15 @@ export function registerServePlanner(program: Command): void {
     )
     .option<number | "max">(
       "--guarantee <multiple>",
-      'assured: the multiple of its 802.11 share that each flow gets, or "max"',
+      'assured: the multiple of its 802.11 share that each flow gets, or "max" (default: 1)',
       (text) => (text === "max" ? text : numberOption(0, 100)(text)),
-      1,
     )
-    .option("--settings <file>", "the AP's settings, as JSON, for its PHY's timing (default: 802.11a)")
-    .option("--pdr-table <file>", "the radio's delivery ratios, as CSV (default: NIST's model)")
+    .option(
+      "--settings <file>",
+      "the AP's settings, as JSON, for its PHY's timing (default: 802.11a)",
+      pathOption,
+    )
+    .option("--pdr-table <file>", "the radio's delivery ratios, as CSV (default: NIST's model)", pathOption)
     .option("--quiet", "do not log connections and failures")
     .action(serve);
 }

@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { checkApart } from "../output/collisions.js";
 import { type Point, readSweep } from "../study/sweep/grid.js";
 import { MERGED_FILES, mergeSweep } from "../study/sweep/merge.js";
 import { runMissing } from "../study/sweep/pool.js";
@@ -51,5 +52,11 @@ export function printOutcome(outcome: Outcome, { json }: SweepFlags): void {
 }
 
 export async function sweepCommand(path: string, flags: SweepFlags): Promise<void> {
-  printOutcome(await completeSweep(readSweep(path), flags), flags);
+  const inputs = new Set<string>();
+  const points = readSweep(path, inputs);
+  checkApart(
+    MERGED_FILES.map((name) => ["--out", join(flags.out, name)]),
+    inputs,
+  );
+  printOutcome(await completeSweep(points, flags), flags);
 }

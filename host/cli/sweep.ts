@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError } from "commander";
-import { integerOption } from "./options.js";
+import { integerOption, pathOption } from "./options.js";
 
 export interface SweepFlags {
   out: string;
@@ -17,7 +17,7 @@ function parseShard(text: string): SweepFlags["shard"] {
 /** The flags that `sweep` and `study` share. */
 export function withSweepFlags(command: Command): Command {
   return command
-    .requiredOption("--out <dir>", "folder for the runs and their tables")
+    .requiredOption("--out <dir>", "folder for the runs and their tables", pathOption)
     .option("--shard <k/n>", "run only the Kth of N parts", parseShard)
     .option("--jobs <n>", "runs at a time (default: one a core)", integerOption(1, 1024))
     .option("--json", "print the outcome as JSON");

@@ -3,7 +3,7 @@ import { MAX_CLIENTS } from "./limits.js";
 import { bareName } from "./suggest.js";
 import { readTable, type TableShape } from "./table.js";
 
-export interface ListedClient {
+interface ListedClient {
   x: number;
   y: number;
   downlinkFps?: number;
@@ -24,6 +24,7 @@ const WITH_UNITS = new Map([
 const SHAPE: TableShape = {
   columns: COLUMNS,
   required: ["x", "y"],
+  units: "Positions are in metres.",
   columnOf(heading) {
     const bare = bareName(heading);
     return COLUMNS.find((column) => bareName(column) === bare) ?? WITH_UNITS.get(bare);

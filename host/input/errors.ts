@@ -15,7 +15,18 @@ export function systemReason(error: unknown): string {
 /** A user's value as a message shows it: quoted, on one line and short. */
 export function quote(value: unknown): string {
   if (Array.isArray(value)) return "a list";
+  if (ArrayBuffer.isView(value)) return `an object (${value.constructor.name})`;
   if (typeof value === "object" && value !== null) return "an object";
+  if (typeof value === "function") return "a function";
   if (typeof value !== "string") return String(value);
   return JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}…` : value);
+}
+
+/** Runs `read`, and puts `where`, the file and key that led to it, before an InputError's message. */
+export function citing<T>(where: string, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(`${where}: ${error.message}`) : error;
+  }
 }

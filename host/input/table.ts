@@ -10,6 +10,8 @@ export interface TableShape {
   required: readonly string[];
   /** The column that a heading stands for, if any. */
   columnOf(heading: string): string | undefined;
+  /** A sentence for errors in the header. */
+  units?: string;
   /** Columns whose cells may end in "%". */
   percentColumns?: readonly string[];
 }
@@ -33,6 +35,7 @@ const COMMENT = /^\s*(\/\/|#(?![#\p{Lu}/0!?¡.]*[,;\t|])(?!\S*[!?] +[-\d]|N\/A))
 
 /** Headings of columns that are for people. */
 const REMARKS = /^(name|label|description|(note|comment|remark)s?)$/;
+const isRemarkHeading = (heading: string): boolean => REMARKS.test(bareName(heading));
 
 function split(text: string, delimiter: string, firstLine: number): Line[] {
   const lines: Line[] = [];
@@ -73,7 +76,19 @@ function findHeader(lines: string[], shape: TableShape): Layout | undefined {
       if (matches > (best?.matches ?? 0)) best = { delimiter, header, matches };
     }
   }
-  return best;
+  if (
+    best?.delimiter !== " " ||
+    best.header.cells.every((cell) => shape.columnOf(cell) || isRemarkHeading(cell))
+  )
+    return best;
+  // Spaces have cut a heading such as "x (ft)" in two. The line's own delimiter shows it whole in the error.
+  const { line } = best.header;
+  const delimiter = DELIMITERS.find((mark) => lines[line - 1].trim().includes(mark)) ?? " ";
+  try {
+    return { ...best, delimiter, header: split(lines[line - 1], delimiter, line)[0] ?? best.header };
+  } catch {
+    return best; // a stray quote
+  }
 }
 
 function nameColumns(
@@ -83,7 +98,8 @@ function nameColumns(
   path: string,
 ): (string | undefined)[] {
   const fail = (message: string): never => {
-    throw new InputError(`${path}, line ${line}: ${message} The columns are ${shape.columns.join(", ")}.`);
+    const columns = `The columns are ${shape.columns.join(", ")}.`;
+    throw new InputError(`${path}, line ${line}: ${message} ${columns} ${shape.units ?? ""}`.trimEnd());
   };
   const columns = cells.map(shape.columnOf);
   for (const [i, column] of columns.entries()) {
@@ -125,7 +141,7 @@ export function readTable(path: string, shape: TableShape): TableRow[] {
     );
   }
   const { delimiter, header } = layout;
-  const isRemark = header.cells.map((heading) => REMARKS.test(bareName(heading)));
+  const isRemark = header.cells.map(isRemarkHeading);
   const columns = nameColumns(header, isRemark, shape, path);
   let body: Line[];
   try {

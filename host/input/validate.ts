@@ -1,4 +1,4 @@
-import type { core, ZodType } from "zod";
+import { type core, type ZodType, z } from "zod";
 import { InputError, quote } from "./errors.js";
 import { didYouMean } from "./suggest.js";
 
@@ -7,6 +7,11 @@ type Schema = core.$ZodTypes;
 type Fault = { path: PropertyKey[]; message: string };
 
 const MAX_FAULTS_SHOWN = 5;
+const either = (choices: Iterable<string>): string =>
+  new Intl.ListFormat("en-GB", { type: "disjunction" }).format(choices);
+
+/** For a program's options. */
+export const functionSchema = z.custom((value) => typeof value === "function", "must be a function");
 
 /** The schemas that a value may match, under any defaults, transforms and unions. */
 function branches(schema: core.$ZodType): Schema[] {
@@ -64,6 +69,24 @@ function describe(schema: Schema): string[] {
   return [nouns[type] ?? type];
 }
 
+/** Every key that objects alone lead to, as its path. */
+function keyPaths(schema: core.$ZodType, path: string[] = []): string[][] {
+  return branches(schema)
+    .flatMap(({ _zod: { def } }) => (def.type === "object" ? Object.entries(def.shape) : []))
+    .flatMap(([key, inner]) => [[...path, key], ...keyPaths(inner, [...path, key])]);
+}
+
+/** Where a key belongs that is known elsewhere, or was written as `radio.fading`. Else nothing. */
+function homeOf(key: string, root: core.$ZodType): string {
+  const found = keyPaths(root).filter((path) => `.${path.join(".")}`.endsWith(`.${key}`));
+  if (found.length === 0) return "";
+  const homes = found.map((path) =>
+    path.length > 1 ? `inside "${path.slice(0, -1).join(".")}"` : "at the top level",
+  );
+  const example = found[0].reduceRight((inner, part) => `{ "${part}": ${inner} }`, "…");
+  return ` It belongs ${either(homes)}, as in ${example}.`;
+}
+
 function explain(issue: Issue, root: core.$ZodType, parent: PropertyKey[]): Fault[] {
   const path = [...parent, ...issue.path];
   const schemas = schemasAt(root, path);
@@ -76,7 +99,9 @@ function explain(issue: Issue, root: core.$ZodType, parent: PropertyKey[]): Faul
     const allowed = known.length > 0 ? ` The keys here are ${known.join(", ")}.` : "";
     return issue.keys
       .slice(0, MAX_FAULTS_SHOWN)
-      .flatMap((key) => fault(`unknown key ${quote(key)}.${didYouMean(key, known)}${allowed}`));
+      .flatMap((key) =>
+        fault(`unknown key ${quote(key)}.${homeOf(key, root) || didYouMean(key, known) + allowed}`),
+      );
   }
   if (issue.code === "invalid_union") {
     const isOtherType = ({ code, path }: Issue): boolean =>
@@ -99,9 +124,7 @@ function explain(issue: Issue, root: core.$ZodType, parent: PropertyKey[]): Faul
   );
   if (!isAboutValue || schemas.length === 0) return fault(issue.message.replace(/(?<![.?])$/, "."));
 
-  const allowed = new Intl.ListFormat("en-GB", { type: "disjunction" }).format(
-    new Set(schemas.flatMap(describe)),
-  );
+  const allowed = either(new Set(schemas.flatMap(describe)));
   if (issue.input === undefined) return fault(`is missing. It must be ${allowed}.`);
   const words = schemas.flatMap(allowedValues).filter((value) => typeof value === "string");
   const hint = typeof issue.input === "string" ? didYouMean(issue.input, words) : "";

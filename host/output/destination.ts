@@ -30,7 +30,7 @@ function standardDescriptor(stats: Stats): number | undefined {
 
 /** Where a file that does not exist yet will be, also at the end of a dangling link. */
 function futurePath(path: string): string {
-  const folder = realpathSync(dirname(path));
+  const folder = realpathSync.native(dirname(path));
   let link: string;
   try {
     link = readlinkSync(path);
@@ -49,7 +49,7 @@ export function findDestination(path: string): Destination {
   if (descriptor) return { kind: "standard", descriptor };
   accessSync(path, constants.W_OK);
   return stats.isFile()
-    ? { kind: "file", path: realpathSync(path), mode: stats.mode & 0o777 }
+    ? { kind: "file", path: realpathSync.native(path), mode: stats.mode & 0o777 }
     : { kind: "device", path };
 }
 

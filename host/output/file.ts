@@ -16,6 +16,8 @@ function writeAll(descriptor: number, bytes: Uint8Array): void {
   }
 }
 
+export const partialPath = (path: string): string => `${path}.partial`;
+
 /**
  * A result that is written piece by piece. It grows as `PATH.partial` and takes its name in `commit`, so
  * that neither a crash nor a full disk harms an earlier file. Devices and FIFOs are written in place.
@@ -30,7 +32,7 @@ export class OutputFile {
   /** `partialName` names the unfinished file, given the final one. */
   constructor(
     readonly path: string,
-    partialName: (path: string) => string = (final) => `${final}.partial`,
+    partialName: (path: string) => string = partialPath,
   ) {
     const destination = this.#attempt(() => findDestination(path));
     this.#destination = destination;

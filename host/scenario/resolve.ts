@@ -1,24 +1,31 @@
 import { resolve } from "node:path";
 import { readClientList } from "../input/client-list.js";
 import { readDeliveryTable } from "../input/delivery-table.js";
-import { InputError } from "../input/errors.js";
+import { citing, InputError } from "../input/errors.js";
 import { resolveFrom } from "../input/text.js";
 import { validate } from "../input/validate.js";
 import { type Scenario, scenarioSchema } from "./schema.js";
 
 /**
  * Checks a scenario, fills in its defaults and reads its client list. `file` is where it came
- * from: errors name it, and paths are relative to it.
+ * from: errors name it, and paths are relative to it. `inputs` gains it, and each file that it names.
  */
-export function resolveScenario(input: unknown, file?: string): Scenario {
+export function resolveScenario(input: unknown, file?: string, inputs?: Set<string>): Scenario {
   const source = file ?? "scenario";
+  if (file) inputs?.add(file);
   const locate = (path: string): string => (file ? resolveFrom(file, path) : path);
+  const read = <T>(key: string, path: string, reader: (path: string) => T): T => {
+    inputs?.add(locate(path));
+    const hint =
+      key === "clients" && /^\s*\d+\s*$/.test(path) ? " (in quotes, a count is a file's name)" : "";
+    return citing(`${source}: ${key}${hint}`, () => reader(locate(path)));
+  };
   const { $schema: _, ...checked } = validate(scenarioSchema, input, source);
   const clients =
-    typeof checked.clients === "string" ? readClientList(locate(checked.clients)) : checked.clients;
+    typeof checked.clients === "string" ? read("clients", checked.clients, readClientList) : checked.clients;
   const { radio, planner } = checked;
   if (radio.pdrTable !== null) {
-    readDeliveryTable(locate(radio.pdrTable));
+    read("radio.pdrTable", radio.pdrTable, readDeliveryTable);
     // Absolute, so that the scenario in a result runs again from any folder.
     radio.pdrTable = resolve(locate(radio.pdrTable));
   }

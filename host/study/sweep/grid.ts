@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { InputError, quote } from "../../input/errors.js";
+import { citing, InputError, quote } from "../../input/errors.js";
 import { readJson } from "../../input/json.js";
 import { MAX_NESTING } from "../../input/limits.js";
 import { resolveFrom } from "../../input/text.js";
@@ -51,11 +51,13 @@ function checkAxes(path: string, grid: Record<string, unknown[]>, seeds: number[
   }
 }
 
-/** Reads a sweep file, and checks every scenario in it. The grid's last key varies fastest. */
-export function readSweep(path: string): Point[] {
+/** Reads a sweep file, and checks every scenario in it. The grid's last key varies fastest. `inputs` gains each file. */
+export function readSweep(path: string, inputs?: Set<string>): Point[] {
   const { scenario = {}, grid, seeds: given } = validate(sweepSchema, readJson(path), path);
   const basePath = typeof scenario === "string" ? resolveFrom(path, scenario) : path;
-  const base = resolveScenario(typeof scenario === "string" ? readJson(basePath) : scenario, basePath);
+  const written =
+    typeof scenario === "string" ? citing(`${path}: scenario`, () => readJson(basePath)) : scenario;
+  const base = resolveScenario(written, basePath, inputs);
   const seeds =
     typeof given === "number" ? Array.from({ length: given }, (_, k) => k + 1) : (given ?? [base.seed]);
   checkAxes(path, grid, seeds);
@@ -68,7 +70,7 @@ export function readSweep(path: string): Point[] {
   }
   return combinations.map((entries) => {
     const input = entries.reduce((sofar: unknown, [key, value]) => overlay(sofar, nest(key, value)), base);
-    const resolved = resolveScenario(input, path);
+    const resolved = resolveScenario(input, path, inputs);
     return { values: Object.fromEntries(entries), scenarios: seeds.map((seed) => ({ ...resolved, seed })) };
   });
 }

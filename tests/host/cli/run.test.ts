@@ -52,6 +52,11 @@ test.each([
   [{ mac: { slotUs: 5 } }, /mac\.slotUs.*senseUs \+ turnaroundUs/],
   [{ radio: { fading: "none", coherenceMs: 5 } }, /coherenceMs needs Rayleigh/],
   [{ planner: { floors: [{ id: 31 }] } }, /floors\[0\]\.id is 31/],
+  [{ clients: "5" }, /clients \(in quotes, a count is a file's name\): Cannot read/],
+  [{ radio: { pdrTable: "none.csv" } }, /radio\.pdrTable: Cannot read .*none\.csv/],
+  [{ cancellationDb: 90 }, /belongs inside "radio", as in { "radio": { "cancellationDb": … } }/],
+  [{ "radio.cancellationDb": 90 }, /belongs inside "radio"/],
+  [{ mac: { seed: 2 } }, /belongs at the top level/],
   [{ version: 2 }, /version/],
   [[], /object/],
 ])("%j exits 2, naming the file and the cause", (content, message) => {

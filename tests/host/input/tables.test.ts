@@ -106,3 +106,11 @@ describe("delivery tables", () => {
     expect(() => read(content)).toThrow(message);
   });
 });
+
+test.each([",", ", ", ";", "\t", " | "])(
+  "a heading in another unit is shown whole, between %j",
+  (delimiter) => {
+    const path = scratchFile("feet.csv", `x (ft)${delimiter}y (ft)\n1${delimiter}2\n`);
+    expect(() => readClientList(path)).toThrow(/unknown column "x \(ft\)"\..*in metres/);
+  },
+);
