@@ -1,8 +1,8 @@
 // The entry `fdmac`. With `fdmac/firmware`, this is all that the package promises to TypeScript programs.
 export type { Transmission } from "./emulator/air.js";
+export type { Match } from "./emulator/match.js";
 export {
   createNetwork,
-  type Match,
   type Network,
   type NetworkOptions,
   type SentFrame,

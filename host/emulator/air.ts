@@ -3,7 +3,7 @@ import { type RoundFields, readRound, readSequence } from "./frames.js";
 import { Fault, Kind, type Signal } from "./signal.js";
 
 /** In the order of `Kind`. */
-const KINDS = ["tone", "pilot", "header", "beacon", "data", "hello", "ack"] as const;
+export const KINDS = ["tone", "pilot", "header", "beacon", "data", "hello", "ack"] as const;
 const FAULTS = [null, "dropped", "corrupted"] as const;
 
 /** Something that went over the air. */

@@ -1,9 +1,14 @@
+import { types } from "node:util";
+import { z } from "zod";
 import { Counter, type Fate, Limit } from "../../assembly/abi.js";
-import { InputError } from "../input/errors.js";
+import { InputError, quote } from "../input/errors.js";
+import { functionSchema, validate } from "../input/validate.js";
+import { checkApart } from "../output/collisions.js";
 import { resolveScenario } from "../scenario/resolve.js";
-import type { ScenarioInput } from "../scenario/schema.js";
-import { Rig, type RigOptions } from "../trace/rig.js";
+import type { Scenario, ScenarioInput } from "../scenario/schema.js";
+import { Rig, type RigOptions, rigOptionsSchema } from "../trace/rig.js";
 import { describe, type Transmission } from "./air.js";
+import { holds, type Match, matcher } from "./match.js";
 import { collectResult, type RunResult } from "./result.js";
 import { Fault, type Signal } from "./signal.js";
 import { type Hooks, Simulation } from "./simulation.js";
@@ -18,16 +23,11 @@ export interface SentFrame {
   attempts: number;
 }
 
-export interface ReceivedFrame {
+interface ReceivedFrame {
   from: number;
   atUs: number;
   payload: Uint8Array;
 }
-
-/** Picks transmissions: by a function, or by fields that must all be equal. */
-export type Match =
-  | ((transmission: Transmission) => boolean)
-  | Partial<Pick<Transmission, "kind" | "from" | "to" | "sequence" | "retry">>;
 
 /** A node's firmware counters. docs/abi.md describes each. */
 export type Counters = Record<Uncapitalize<Exclude<keyof typeof Counter, "Count">>, number>;
@@ -63,27 +63,45 @@ export interface Network {
   close(): void;
 }
 
-function matches(match: Match, transmission: Transmission): boolean {
-  if (typeof match === "function") return match(transmission);
-  return Object.entries(match).every(([key, value]) => transmission[key as keyof Transmission] === value);
-}
+const optionsSchema = rigOptionsSchema.extend({ clockStartUs: z.int().optional() });
+const timesSchema = z.union([z.int().min(0), z.literal(Infinity)]);
 
 function checkDuration(ms: number): number {
-  if (!(ms >= 0 && ms < Infinity)) throw new InputError(`a time must be 0 ms or more, not ${ms}`);
+  if (!(Number.isFinite(ms) && ms >= 0))
+    throw new InputError(`a time must be 0 ms or more, not ${quote(ms)}`);
   return Math.round(ms * 1000);
+}
+
+function checkPayload(data: Uint8Array | string): Uint8Array {
+  if (typeof data !== "string" && !types.isUint8Array(data))
+    throw new InputError(`a payload must be a string or a Uint8Array, not ${quote(data)}`);
+  const payload = typeof data === "string" ? new TextEncoder().encode(data) : new Uint8Array(data);
+  if (payload.length < 1 || payload.length > Limit.PayloadBytes) {
+    throw new InputError(`a payload must have 1 to ${Limit.PayloadBytes} bytes, not ${payload.length}`);
+  }
+  return payload;
+}
+
+/** A scenario with a test's defaults. */
+function quietScenario(input: ScenarioInput, trace: string | undefined): Scenario {
+  const inputs = new Set<string>();
+  const scenario = resolveScenario(input, undefined, inputs);
+  checkApart([["trace", trace]], inputs);
+  const { downlinkFps = 0, uplinkFps = 0 } = input.traffic ?? {};
+  const traffic = { ...scenario.traffic, downlinkFps, uplinkFps };
+  return { ...scenario, warmupSeconds: input.warmupSeconds ?? 0, traffic };
 }
 
 /** `createNetwork`, with hooks into the simulation. */
 export async function openNetwork(input: ScenarioInput, hooks: Hooks, rig = new Rig({})): Promise<Network> {
-  const traffic = { downlinkFps: 0, uplinkFps: 0, ...input.traffic };
-  const scenario = resolveScenario({ warmupSeconds: 0, ...input, traffic });
+  const scenario = quietScenario(input, rig.options.trace);
   const air: Transmission[] = [];
   const inboxes: ReceivedFrame[][] = [];
-  const rules: { match: Match; times: number; fault: Fault }[] = [];
+  const rules: { matches(sent: Transmission): boolean; times: number; fault: Fault }[] = [];
 
   const onSignal = (signal: Signal): void => {
     const transmission = describe(signal);
-    const rule = rules.find(({ match, times }) => times > 0 && matches(match, transmission));
+    const rule = rules.find(({ matches, times }) => times > 0 && matches(transmission));
     if (rule) {
       rule.times--;
       signal.fault = rule.fault;
@@ -100,11 +118,20 @@ export async function openNetwork(input: ScenarioInput, hooks: Hooks, rig = new 
   rig.checkNodes(sites.length);
   inboxes.push(...sites.map(() => []));
   const checkNode = (node: number): number => {
-    if (!sites[node])
-      throw new InputError(`there is no node ${node}: the nodes are 0 to ${sites.length - 1}`);
+    if (!Number.isInteger(node) || !sites[node])
+      throw new InputError(`there is no node ${quote(node)}: the nodes are 0 to ${sites.length - 1}`);
     return node;
   };
-  simulation.runUntil(0);
+  const addRule = (name: string, fault: Fault, match: Match, times: number): void => {
+    const matches = matcher(match, sites.length, `${name}'s match`);
+    rules.push({ matches, times: validate(timesSchema, times, `${name}'s times`), fault });
+  };
+  let closed = false;
+  const runUntil = (us: number): void => {
+    if (closed) throw new InputError("the network is closed, so its time cannot advance");
+    simulation.runUntil(us);
+  };
+  runUntil(0);
 
   return {
     get nowUs(): number {
@@ -116,10 +143,7 @@ export async function openNetwork(input: ScenarioInput, hooks: Hooks, rig = new 
       if (from === to || (sender.ap !== to && receiver.ap !== from)) {
         throw new InputError(`node ${from} cannot send to node ${to}: frames go between a client and its AP`);
       }
-      const payload = typeof data === "string" ? new TextEncoder().encode(data) : new Uint8Array(data);
-      if (payload.length < 1 || payload.length > Limit.PayloadBytes) {
-        throw new InputError(`a payload must have 1 to ${Limit.PayloadBytes} bytes, not ${payload.length}`);
-      }
+      const payload = checkPayload(data);
       const frame: SentFrame = { fate: "pending", attempts: 0 };
       const flow = sender.local === 0 ? simulation.downlinks[to] : simulation.uplinks[from];
       flow.offer(payload.length, payload, (fate: Fate | undefined, attempts) => {
@@ -127,18 +151,20 @@ export async function openNetwork(input: ScenarioInput, hooks: Hooks, rig = new 
       });
       return frame;
     },
-    advance: (ms) => simulation.runUntil(board.nowUs + checkDuration(ms)),
+    advance: (ms) => runUntil(board.nowUs + checkDuration(ms)),
     advanceUntil(done: () => boolean, limitMs = 10_000): void {
       const endUs = board.nowUs + checkDuration(limitMs);
-      while (!done()) {
+      validate(functionSchema, done, "advanceUntil's condition");
+      while (!holds(done(), "advanceUntil's condition")) {
         if (board.nowUs >= endUs) throw new Error(`still not so after ${limitMs} ms: ${done}`);
-        simulation.runUntil(Math.min(board.nowUs + 100, endUs));
+        runUntil(Math.min(board.nowUs + 100, endUs));
       }
     },
-    drop: (match, times = 1) => void rules.push({ match, times, fault: Fault.Dropped }),
-    corrupt: (match, times = 1) => void rules.push({ match, times, fault: Fault.Corrupted }),
-    silence: (node, silent = true) => simulation.silence(checkNode(node), silent),
-    sent: (match) => air.filter((transmission) => matches(match, transmission)),
+    drop: (match, times = 1) => addRule("drop", Fault.Dropped, match, times),
+    corrupt: (match, times = 1) => addRule("corrupt", Fault.Corrupted, match, times),
+    silence: (node, silent = true) =>
+      simulation.silence(checkNode(node), validate(z.boolean(), silent, "silence's second argument")),
+    sent: (match) => air.filter(matcher(match, sites.length, "sent's match")),
     received: (node) => inboxes[checkNode(node)],
     counters(node: number): Counters {
       const station = simulation.stations[checkNode(node)];
@@ -149,6 +175,7 @@ export async function openNetwork(input: ScenarioInput, hooks: Hooks, rig = new 
     },
     result: () => collectResult(simulation),
     close(): void {
+      closed = true;
       simulation.dispose();
       rig.finish();
     },
@@ -160,6 +187,7 @@ export async function createNetwork(
   scenario: ScenarioInput = {},
   options: NetworkOptions = {},
 ): Promise<Network> {
+  validate(optionsSchema, options, "createNetwork options");
   const rig = new Rig(options);
   return openNetwork(scenario, { clockStartUs: options.clockStartUs }, rig).catch((error) => {
     throw rig.abandon(error);

@@ -1,7 +1,10 @@
 import { setImmediate } from "node:timers/promises";
+import { z } from "zod";
+import { functionSchema, validate } from "../input/validate.js";
+import { checkApart } from "../output/collisions.js";
 import { resolveScenario } from "../scenario/resolve.js";
 import type { Scenario, ScenarioInput } from "../scenario/schema.js";
-import { Rig, type RigOptions } from "../trace/rig.js";
+import { Rig, type RigOptions, rigOptionsSchema } from "../trace/rig.js";
 import { describe, type Transmission } from "./air.js";
 import { collectResult, type RunResult } from "./result.js";
 import { type Hooks, Simulation } from "./simulation.js";
@@ -14,6 +17,12 @@ export interface RunOptions extends RigOptions {
   /** Ends the run early, with the signal's reason as its error. */
   signal?: AbortSignal | undefined;
 }
+
+const optionsSchema = rigOptionsSchema.extend({
+  onTransmission: functionSchema.optional(),
+  onProgress: functionSchema.optional(),
+  signal: z.custom((value) => "throwIfAborted" in Object(value), "must be an AbortSignal").optional(),
+});
 
 const STEP_US = 10_000;
 /** Real time between turns of the event loop. */
@@ -59,5 +68,9 @@ export async function runScenario(
 
 /** Emulates one network, as `fdmac run` does. */
 export async function run(scenario: ScenarioInput = {}, options: RunOptions = {}): Promise<RunResult> {
-  return runScenario(resolveScenario(scenario), options);
+  validate(optionsSchema, options, "run options");
+  const inputs = new Set<string>();
+  const resolved = resolveScenario(scenario, undefined, inputs);
+  checkApart([["trace", options.trace]], inputs);
+  return runScenario(resolved, options);
 }

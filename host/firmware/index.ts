@@ -1,4 +1,5 @@
 // The entry `fdmac/firmware`: the module alone, for a host written in TypeScript. It loads no planner or emulator.
+import { checkEvent, checkWord } from "./arguments.js";
 import { loadFirmware, type MacFunctions } from "./load.js";
 import { dispatch, type MacCommand, type MacEvent } from "./node.js";
 
@@ -32,16 +33,21 @@ export interface Mac extends MacFunctions {
 export function createMac(): Mac {
   const firmware = loadFirmware();
   const node = firmware.instantiate();
-  const { contentionWindow, backoffSlots, pilotPowerQ8, uplinkPowerQ8, selectRate, airtimeUs } =
-    node.functions;
+  const checked =
+    (name: keyof MacFunctions) =>
+    (...args: number[]): number => {
+      const exported: (...args: number[]) => number = node.functions[name];
+      for (let k = 0; k < exported.length; k++) checkWord(args[k], `argument ${k + 1} of ${name}`);
+      return exported(...args);
+    };
   return {
     hash: firmware.hash,
-    handle: (event) => dispatch(node, event),
-    contentionWindow,
-    backoffSlots,
-    pilotPowerQ8,
-    uplinkPowerQ8,
-    selectRate,
-    airtimeUs,
+    handle: (event) => dispatch(node, checkEvent(event)),
+    contentionWindow: checked("contentionWindow"),
+    backoffSlots: checked("backoffSlots"),
+    pilotPowerQ8: checked("pilotPowerQ8"),
+    uplinkPowerQ8: checked("uplinkPowerQ8"),
+    selectRate: checked("selectRate"),
+    airtimeUs: checked("airtimeUs"),
   };
 }

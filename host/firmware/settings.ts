@@ -1,16 +1,23 @@
 import { Setting } from "../../assembly/abi.js";
 import type { Timing } from "../phy/airtime.js";
+import { checkWord, refuse } from "./arguments.js";
 
-export type SettingList = readonly (readonly [Setting, number])[];
+type SettingList = readonly (readonly [Setting, number])[];
 
 /** Decibels as the ABI takes them. */
 export function toQ8(db: number): number {
   return Math.round(db * 256);
 }
 
-/** The bytes of a `Configure` event. */
+/** The bytes of a `Configure` event. Throws a TypeError or RangeError unless all are pairs of integers. */
 export function encodeSettings(settings: SettingList): Uint8Array {
-  return new Uint8Array(Int32Array.from(settings.flat()).buffer);
+  if (!Array.isArray(settings)) refuse("the settings", "an array of pairs", settings);
+  const words = Array.from(settings).flatMap((pair, k) => {
+    if (!Array.isArray(pair) || pair.length !== 2) refuse(`settings[${k}]`, "a [Setting, value] pair", pair);
+    const setting = checkWord(pair[0], `the Setting of settings[${k}]`);
+    return [setting, checkWord(pair[1], `the value of ${Setting[setting] ?? `setting ${setting}`}`)];
+  });
+  return new Uint8Array(Int32Array.from(words).buffer);
 }
 
 export function timingSettings(timing: Timing): SettingList {

@@ -1,9 +1,13 @@
+import { z } from "zod";
 import { loadFirmware } from "../firmware/load.js";
 import type { MacNode } from "../firmware/node.js";
+import { InputError } from "../input/errors.js";
+import { validate } from "../input/validate.js";
 import { type Difference, describeDifference } from "../link/describe.js";
 import { BATCH_EVENTS, Device, type DeviceOptions, type Stop } from "../link/device.js";
 import { answerOf, type Call, sameAnswer } from "../link/records.js";
 import { BrokenTraceError, openTrace } from "./file.js";
+import { deviceTimeoutSchema } from "./rig.js";
 
 /** Whatever runs calls: a `Device`, or a module in this process. */
 export interface Target {
@@ -64,8 +68,15 @@ export interface ReplayResult extends Comparison {
   replayedFirmware: string;
 }
 
-/** Runs a trace's events up to the first answer that differs. Throws an `InputError` if the file is broken. */
+const optionsSchema = z.strictObject({
+  device: z.string().optional(),
+  deviceTimeoutSeconds: deviceTimeoutSchema,
+});
+
+/** Runs a trace's events up to the first answer that differs. Throws an `InputError` if the file is broken or has no events. */
 export function replayTrace(path: string, options: ReplayOptions = {}): ReplayResult {
+  validate(z.string(), path, "replayTrace path");
+  validate(optionsSchema, options, "replayTrace options");
   const firmware = loadFirmware();
   const trace = openTrace(path);
   let device: Device | undefined;
@@ -77,8 +88,11 @@ export function replayTrace(path: string, options: ReplayOptions = {}): ReplayRe
         deviceTimeoutSeconds,
       });
     }
+    const comparison = compare(trace.calls, device ?? localTarget(firmware.instantiate()));
+    if (comparison.events === 0 && !comparison.difference)
+      throw new InputError(`${path} has no events, so there is nothing to check. Its node never ran.`);
     return {
-      ...compare(trace.calls, device ?? localTarget(firmware.instantiate())),
+      ...comparison,
       recordedFirmware: trace.firmwareHash,
       replayedFirmware: device?.firmwareHash ?? firmware.hash,
     };

@@ -1,4 +1,5 @@
 // The devices and the recorder of one emulation, put in their nodes' places.
+import { z } from "zod";
 import { type Firmware, loadFirmware } from "../firmware/load.js";
 import type { MacNode } from "../firmware/node.js";
 import { InputError } from "../input/errors.js";
@@ -19,6 +20,15 @@ export interface RigOptions extends DeviceOptions {
   traceNode?: number | undefined;
 }
 
+export const deviceTimeoutSchema = z.number().positive().max(86_400).optional();
+
+export const rigOptionsSchema = z.strictObject({
+  devices: z.record(z.string(), z.string()).optional(),
+  deviceTimeoutSeconds: deviceTimeoutSchema,
+  trace: z.string().optional(),
+  traceNode: z.int().min(0).optional(),
+});
+
 export class Rig {
   readonly #devices: Device[] = [];
   readonly #nodes: DeviceNode[] = [];
@@ -26,7 +36,7 @@ export class Rig {
   /** Opened by the first call, so that a run which never starts leaves no file. */
   #writer: TraceWriter | undefined;
 
-  constructor(private readonly options: RigOptions) {
+  constructor(readonly options: RigOptions) {
     for (const spec of Object.values(options.devices ?? {})) parseDevice(spec);
     if (options.trace !== undefined) checkWritable(options.trace);
     else if (options.traceNode !== undefined)

@@ -189,7 +189,11 @@ const sessions = fc.tuple(
 /** Configures the node, and returns its answer to each event. */
 function answers(node, [chosen, events]) {
   let nowUs = 0;
-  const first = dispatch(node, { type: Configure, nowUs, bytes: encodeSettings(Object.entries(chosen)) });
+  const first = dispatch(node, {
+    type: Configure,
+    nowUs,
+    bytes: encodeSettings(Object.entries(chosen).map(([key, value]) => [Number(key), value])),
+  });
   const rest = events.map(([afterUs, untimed]) => {
     const event = { ...untimed, nowUs: nowUs + afterUs };
     const count = call(node, event);
