@@ -106,6 +106,10 @@ describe.each([
     expect(onDevice).toBe(alone);
   });
 
+  test("the porting page leads to a device that conforms", () => {
+    expect(shell(project, blocksOf("docs/porting.md", "sh")[0])).toContain("The device conforms");
+  });
+
   test("the README's and the manual's unit tests pass", () => {
     expect(node(blocksOf("README.md", "js")[1])).toMatch(/pass 1\n. fail 0/);
     expect(node(blocksOf("docs/testing.md", "js")[0])).toBe("");
