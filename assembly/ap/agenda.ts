@@ -20,6 +20,8 @@ const BACKLOG_ROUNDS: i32 = 4;
 const CAREFUL_ROUNDS: i32 = 2048;
 const LEAST_OPEN_WINDOW: i32 = 8;
 const MOST_OPEN_WINDOW: i32 = 512;
+/** Open rounds in a row that may bring a signal but no frame. That takes the window from its least to its most. */
+const OPEN_MISSES: i32 = 8;
 /** Legacy stations defer for the whole of an announced pause, so it stays shorter than a round. */
 const COEXIST_SLOTS: i32 = 32;
 
@@ -40,6 +42,7 @@ let soundings: i32 = 0;
 let openUntil: i64 = 0;
 let openOwed: bool = false;
 let openWindow: i32 = 0;
+let openMisses: i32 = 0;
 let lastServed: i32 = 0;
 
 export function reset(): void {
@@ -51,6 +54,7 @@ export function reset(): void {
   openUntil = 0;
   openOwed = false;
   openWindow = LEAST_OPEN_WINDOW;
+  openMisses = 0;
   lastServed = 0;
 }
 
@@ -66,6 +70,7 @@ export function open(us: i32): void {
 
 export function afterBeacon(): void {
   open(settings.epochUs >> 2);
+  openMisses = 0;
   soundings = SOUNDINGS_PER_EPOCH;
 }
 
@@ -147,10 +152,14 @@ export function begin(): void {
 /** `turn` is the one in which an uplink started, or −1. */
 export function end(turn: i32, received: bool, overlapped: bool): void {
   if (kind === RoundKind.Open) {
-    if (turn >= 0 && !received) openWindow *= 2;
-    else if (turn < 0 || turn > openWindow / 4) openWindow /= 2;
+    if (received) openMisses = 0;
+    else if (turn >= 0 && openMisses < OPEN_MISSES) openMisses++;
+    // Signals that never become a frame are another cell's, not clients that collide.
+    const answered = turn >= 0 && openMisses < OPEN_MISSES;
+    if (answered && !received) openWindow *= 2;
+    else if (!answered || turn > openWindow / 4) openWindow /= 2;
     openWindow = clamp(openWindow, LEAST_OPEN_WINDOW, MOST_OPEN_WINDOW);
-    openOwed = turn >= 0 && now < openUntil;
+    openOwed = answered && now < openUntil;
     return;
   }
   if (!received && backlogRounds > 0) backlogRounds--;

@@ -6,7 +6,7 @@ import * as settings from "../core/settings";
 import { classify, FrameClass, sender } from "../frames/classify";
 import { DataFlag, hasDataFlag } from "../frames/data";
 import { durationUs, readDuration } from "../frames/header";
-import { cellOf, ROUND_HEADER } from "../frames/round";
+import { cellOf, kindOf, ROUND_HEADER, RoundKind } from "../frames/round";
 import * as carrier from "../mac/carrier";
 import * as radio from "../mac/radio";
 import * as agenda from "./agenda";
@@ -66,7 +66,8 @@ function onFrame(levelQ8: i32, rate: i32, frameBytes: i32, length: i32): void {
     carrier.onRoundHeader(INPUT);
     tones.heardCell(cellOf(INPUT));
     // A busy neighbour leaves no gap in which the clients of a quiet AP could start.
-    if (now - round.beganAt > settings.epochUs >> 4) agenda.open(settings.epochUs >> 4);
+    const busy = kindOf(INPUT) !== RoundKind.Open && clients.highest > 0;
+    if (busy && now - round.beganAt > settings.epochUs >> 4) agenda.open(settings.epochUs >> 4);
   } else if (frame === FrameClass.Other) {
     withdraw();
     carrier.reserve(now + readDuration(INPUT));

@@ -128,7 +128,9 @@ export function onReceiveStart(rate: i32, frameBytes: i32): void {
 export function onIdle(): void {
   if (phase !== Phase.Uplink) return;
   phase = Phase.Closing;
-  overlapped = now > uplinkEnd + settings.senseUs;
+  // Shorter than a preamble, it was the tone of an AP that could not read the header.
+  if (now - uplinkAt < settings.preambleUs) uplinkAt = 0;
+  else overlapped = now > uplinkEnd + settings.senseUs;
 }
 
 /** Says whether the frame was sent under power control. */
