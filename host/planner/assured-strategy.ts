@@ -79,20 +79,25 @@ class AssuredPlanner {
     const part = Math.max(1 - seen.othersShare, LEAST_PART);
     const multiple = guarantee === "max" ? 1 : guarantee;
     const { own, excess, lift } = dcfFloors(network, rates, timing, { part, snrDb: this.#snrDb, delivery });
-    const shares = own.map(
-      (frames, flow) =>
-        multiple * MARGIN * this.#fallback.floor(frames, guarantee === "max" ? 0 : excess[flow], lift[flow]),
-    );
-    const floor = withOperatorFloors(network, shares);
-    const raised = floor.map(
-      (frames, flow) => frames && frames + Math.max(this.#arrears[flow], 0) / REPAYMENT_EPOCHS,
-    );
+    const floorsWith = (kept: number): Float64Array =>
+      withOperatorFloors(
+        network,
+        own.map(
+          (frames, flow) => multiple * MARGIN * this.#fallback.floor(frames, kept * excess[flow], lift[flow]),
+        ),
+      );
+    const [firm, floor] = [floorsWith(0), floorsWith(guarantee === "max" ? 0 : 1)];
+    const repayment = (flow: number): number => Math.max(this.#arrears[flow], 0) / REPAYMENT_EPOCHS;
+    const raised = floor.map((frames, flow) => frames && frames + repayment(flow));
     const problem = assuredProblem(network, rates, timing, raised, this.#columns);
     problem.demand.forEach((frames, flow) => {
-      // Beyond its floor, a flow is planned so that a few frames stay queued. Else chance leaves its turns empty.
+      // Beyond its floor without the excess, a flow is planned so that a few frames stay queued. Else chance leaves its turns empty.
       const reserve = RESERVE * Math.sqrt(seen.arrivals[flow]);
       const sure = seen.arrivals[flow] + (seen.backlog[flow] - reserve) / 2;
-      problem.demand[flow] = Math.min(frames, Math.max(sure, raised[flow], frames / 2));
+      problem.demand[flow] = Math.min(
+        frames,
+        Math.max(sure, firm[flow] && firm[flow] + repayment(flow), frames / 2),
+      );
     });
     problem.epochUs *= part;
     problem.floorScale = guarantee === "max" ? guarantee : 1;

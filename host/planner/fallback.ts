@@ -3,7 +3,7 @@
  * is worth some of the total. On a restless one the floors rest on guesses, and the total comes first,
  * with a margin because the estimate leaves out what 802.11 gains from good moments.
  */
-const LEAST_GAIN = { steady: 0.82, restless: 1.08 };
+const LEAST_GAIN = { steady: 0.82, restless: 1.2 };
 /** The mean change of a client's SNR from which the channel counts as restless. */
 const RESTLESS_DB = 0.5;
 const UNREST_SMOOTHING = 1 / 200;

@@ -28,8 +28,11 @@ export interface PlannerSettings {
   guarantee?: number | "max";
 }
 
-/** From this load on, the AP runs the plan's rounds without pause. Below it, idle rounds would only add delay. */
-const BUSY_LOAD = 0.5;
+/**
+ * From this load on, the AP runs the plan's rounds without pause. Below it, idle rounds would only add delay.
+ * The paper's load counts no overhead, so it reads lower.
+ */
+const BUSY_LOAD = { ordered: 0.75, paper: 0.5 };
 /** The AP's SNR is rounded, which must not cost a client at the edge its floor. */
 const ROUNDING_DB = 0.02;
 
@@ -83,8 +86,9 @@ export function encodePlan(plan: EpochPlan): { args: number[]; bytes: Uint8Array
     const weight = Math.max(Math.round((0xffff * opportunities) / most), opportunities > 0 ? 1 : 0);
     bytes.set([downlink, uplink, weight & 255, weight >> 8], 4 * index);
   });
+  const busy = plan.load >= BUSY_LOAD[plan.ordered ? "ordered" : "paper"];
   return {
-    args: [(plan.ordered ? PlanFlag.Ordered : 0) | (plan.load >= BUSY_LOAD ? PlanFlag.Busy : 0)],
+    args: [(plan.ordered ? PlanFlag.Ordered : 0) | (busy ? PlanFlag.Busy : 0)],
     bytes,
   };
 }
