@@ -89,7 +89,12 @@ export function mainFigures(result: RunResult): string[][] {
       `${percent(airtime.fullDuplex)} full duplex, ${percent(airtime.halfDuplex)} half duplex, ${percent(airtime.collided)} collided`,
     ],
     ["Collisions", `${percent(result.collisionProbability)} of data frames`],
-    ["Latency", `${latencyMs.p50} ms median, ${latencyMs.p99} ms at the 99th percentile`],
+    [
+      "Latency",
+      latencyMs.p50 === null
+        ? "nothing was delivered"
+        : `${latencyMs.p50} ms median, ${latencyMs.p99} ms at the 99th percentile`,
+    ],
     ...(result.accessError === null
       ? []
       : [["Access error", `${result.accessError.toFixed(3)} from the plan`]]),

@@ -18,10 +18,10 @@ export class Histogram {
     return this;
   }
 
-  /** 0 when there are no delays. */
-  percentileMs(percent: number): number {
+  /** null when there are no delays. */
+  percentileMs(percent: number): number | null {
     let rest = Math.ceil((this.#total * percent) / 100);
-    if (rest === 0) return 0;
+    if (rest === 0) return null;
     const bin = this.#counts.findIndex((count) => {
       rest -= count;
       return rest <= 0;

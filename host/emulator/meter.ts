@@ -45,6 +45,8 @@ export class Meter {
     private readonly sites: readonly Site[],
     private readonly warmupUs: number,
     private readonly timing: Timing,
+    /** Another cell's frame is a rival if it reaches the receiver with this level. */
+    private readonly senseDbm: number,
   ) {}
 
   onStart(signal: Signal): void {
@@ -66,8 +68,12 @@ export class Meter {
     let partner: Signal | undefined;
     let collided = false;
     let beganUs = signal.startUs;
+    let others = 0;
     for (const other of signal.overlaps) {
       if (other.muted || other.kind <= Kind.Pilot || other.kind === Kind.Ack) continue;
+      const foreign = this.sites[other.from].cell !== site.cell && signal.to >= 0;
+      if (foreign && other.powerDbm + other.gains.db[signal.to] < this.senseDbm) continue;
+      if (other.kind === Kind.Data) others++;
       if (!this.#joins(signal, other) && !this.#joins(other, signal)) collided = true;
       else if (other.kind === Kind.Data) {
         partner = other;
@@ -85,7 +91,7 @@ export class Meter {
       return;
     }
     // A downlink beside colliding uplinks is no collision itself, but its round realises no pair.
-    if (site.local === 0 && partner && signal.overlaps.some((o) => o !== partner && o.kind === Kind.Data)) {
+    if (site.local === 0 && partner && others > 1) {
       this.airtimeUs.collided += us;
       return;
     }

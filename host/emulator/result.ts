@@ -7,11 +7,12 @@ import { RECIPES } from "./schemes.js";
 import type { Simulation } from "./simulation.js";
 import type { Site } from "./topology.js";
 
-export const RESULT_VERSION = 1;
+const RESULT_VERSION = 1;
 
+/** null when nothing was delivered. */
 export interface Latency {
-  p50: number;
-  p99: number;
+  p50: number | null;
+  p99: number | null;
 }
 
 /** Frame counts cover the whole run. The rest is taken after the warm-up. */

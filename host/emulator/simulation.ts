@@ -84,7 +84,7 @@ export class Simulation implements Surroundings, AirWatcher {
     this.channel = new Channel(this.sites, scenario);
     associate(this.sites, (a, b) => this.channel.lastingDb(a, b));
     this.board = new Board(this.sites.length);
-    this.meter = new Meter(this.sites, this.warmupUs, timing);
+    this.meter = new Meter(this.sites, this.warmupUs, timing, scenario.radio.carrierSenseDbm ?? -Infinity);
     this.#receiver = new Receiver(this.sites, scenario, delivery, timing.preambleUs);
     this.#receiver.muted.fill(1);
     this.#medium = new Medium(this.board, this.channel, this.#receiver, timing, this);

@@ -62,7 +62,10 @@ const MEASURES: Record<string, Measure> = {
   "access error, backlogged": figure((result) => result.accessError ?? Number.NaN),
   "access error, 200 frames/s": figure((result) => result.accessError ?? Number.NaN, fps(200)),
   "frames that arrive, 2 frames/s": figure(arrived, fps(2)),
-  "99th percentile of latency over half-duplex's, 2 frames/s": overHalfDuplex((r) => r.latencyMs.p99, fps(2)),
+  "99th percentile of latency over half-duplex's, 2 frames/s": overHalfDuplex(
+    (r) => r.latencyMs.p99 ?? Number.NaN,
+    fps(2),
+  ),
   "ms until the weakest client, joining, delivers": joinMs,
   "ms for which the strongest client, vanished, is addressed": vanishMs,
   "throughput with 10% of beacons lost, over none": ratio(
@@ -72,6 +75,11 @@ const MEASURES: Record<string, Measure> = {
   "airtime of two equal cells, greater over lesser": (scenario) =>
     cellGap({ ...scenario, radio: { fading: "none" } }),
   "the same when each has its own fading": cellGap,
+  "throughput of 4 cells placed at random, over half-duplex's": overHalfDuplex(total, { aps: 4 }),
+  "the same with carrier sense at -82 dBm": overHalfDuplex(total, {
+    aps: 4,
+    radio: { carrierSenseDbm: -82 },
+  }),
   "a legacy station's throughput, over that beside half-duplex": overHalfDuplex(
     (result) => mbpsOf(result.legacyStations[0]),
     { legacy: { stations: 1 } },

@@ -66,6 +66,28 @@ describe.each(["assured", "paper"])("%s", (scheme) => {
     expect(first + second).toSatisfy((both) => both > 0.85 && both < 1.05);
   });
 
+  test.each([2, 14])(
+    "%i APs without clients, which cannot all read each other, cost a cell little",
+    async (count) => {
+      const alone = { ...cell, scheme, clients: ring(2), seconds: 1, warmupSeconds: 1 };
+      const others = Array.from({ length: count }, (_, k) => ({ x: k % 2 ? -100 : 100, y: 15 * (k >> 1) }));
+      const beside = await total({ ...alone, aps: [...cell.aps, ...others] });
+      expect(beside / (await total(alone))).toBeGreaterThan(0.8);
+    },
+  );
+
+  test("cells that do not sense each other do not collide", async () => {
+    const { airtime, throughputMbps } = await run({
+      scheme,
+      seconds: 1,
+      radio: { carrierSenseDbm: -82 },
+      aps: [0, 1e5].map((x) => ({ x, y: 0 })),
+      clients: [5, 1e5 + 5].map((x) => ({ x, y: 0 })),
+    });
+    expect(throughputMbps.total).toBeGreaterThan(50);
+    expect(airtime.collided).toBeLessThan(0.01);
+  });
+
   test("a quiet cell is served promptly beside a saturated one", async () => {
     const quiet = ring(5, 90).map((client) => ({ ...client, downlinkFps: 0, uplinkFps: 5 }));
     const aps = [
@@ -124,6 +146,22 @@ describe("assured", () => {
   test.each([1, 4, 5])("at 2 frames/s has at most twice half duplex's latency, seed %i", async (seed) => {
     const p99 = async (scheme) => (await run({ scheme, seed, seconds: 30, ...fps(2) })).latencyMs.p99;
     expect(await p99("assured")).toBeLessThanOrEqual(2 * (await p99("half-duplex")));
+  });
+
+  test("keeps latency low with 255 clients at 2 frames/s", async () => {
+    const { latencyMs } = await run({ clients: 255, warmupSeconds: 4, seconds: 2, ...fps(2) });
+    expect(latencyMs.p50).toSatisfy((ms) => ms > 0 && ms < 2);
+  });
+
+  test.each([
+    [2, { coherenceMs: 1 }],
+    [3, { coherenceMs: 1 }],
+    [2, { estimationErrorDb: 12 }],
+  ])("falls back to within 5%% of half duplex, seed %i with %j", async (seed, radio) => {
+    const restless = { seed, radio, seconds: 8 };
+    expect((await total(restless)) / (await total({ ...restless, scheme: "half-duplex" }))).toBeGreaterThan(
+      0.95,
+    );
   });
 
   test("hardly collides among hidden clients, where half duplex mostly does", async () => {

@@ -92,6 +92,11 @@ describe.each(["paper", "assured"])("%s with 30 clients", (scheme) => {
   });
 });
 
+test("with nothing delivered there is no latency", async () => {
+  const { latencyMs, clients } = await run({ clients: 2, seconds: 0.1, ...fps(0) });
+  expect([latencyMs, clients[0].uplink.latencyMs]).toEqual(Array(2).fill({ p50: null, p99: null }));
+});
+
 test("all of 255 clients get in", async () => {
   const result = await run({ clients: 255, seconds: 1 });
   for (const client of reachable(result)) expect(client.uplink.delivered).toBeGreaterThan(0);
