@@ -1,10 +1,12 @@
 import type { RunResult } from "../../emulator/result.js";
+import { placeNodes } from "../../emulator/topology.js";
 import { type Chart, COLOURS, type Row } from "../report/chart.js";
 
 const NODES = {
   AP: { shape: "triangle-up", fill: COLOURS.black },
   client: { shape: "circle", fill: COLOURS.orange },
   "client out of reach": { shape: "circle", fill: "#d4d4d4" },
+  "legacy AP": { shape: "triangle-up", fill: COLOURS.purple },
   "legacy station": { shape: "square", fill: COLOURS.purple },
 };
 const [FULL, HALF] = ["full duplex", "half duplex"];
@@ -54,6 +56,10 @@ export function mapChart(result: RunResult): Chart {
   const nodes = [
     ...result.clients.map((client) => node(client.reachable ? "client" : "client out of reach", client)),
     ...result.legacyStations.map((station) => node("legacy station", station)),
+    // A result does not list the legacy stations' AP.
+    ...placeNodes(result.scenario)
+      .filter(({ legacy, local }) => legacy && local === 0)
+      .map((ap) => node("legacy AP", ap)),
     ...result.aps.map((ap) => node("AP", ap)),
   ];
   const links = linksOf(result, new Map(nodes.map((place) => [place.id, place])));

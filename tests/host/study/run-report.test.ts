@@ -55,6 +55,13 @@ test("an 802.11 round starts with DIFS and whole slots", async () => {
   for (const [backoff] of rounds) expect((backoff.endUs - 34) % 9).toBe(0);
 });
 
+test("the map shows the legacy stations' AP", async () => {
+  const result = await run({ ...BRIEF, legacy: { stations: [{ x: 20, y: 30 }] } });
+  expect(mapChart(result).rows.filter(({ kind }) => kind === "legacy AP")).toMatchObject([
+    { id: result.legacyStations[0].ap, x: 30, y: 30 },
+  ]);
+});
+
 test("the map joins the clients of a pair, from the uplink to the downlink", async () => {
   const { result } = await record(PAIR);
   expect(mapChart(result).rows.filter(({ link }) => link === "full duplex")).toMatchObject([
