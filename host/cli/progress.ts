@@ -1,6 +1,6 @@
 import { SingleBar } from "cli-progress";
 
-export interface Progress {
+interface Progress {
   /** `done` runs from 0 to 1. */
   update(done: number): void;
   stop(): void;

@@ -8,7 +8,7 @@ import { runReport } from "../study/run-report/report.js";
 import { RoundRecorder } from "../study/run-report/rounds.js";
 import { headline, mainFigures, remarks } from "./run-summary.js";
 
-export interface PendingReport {
+interface PendingReport {
   add(sent: Transmission): void;
   write(result: RunResult): Promise<void>;
 }

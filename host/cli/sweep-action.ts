@@ -9,7 +9,7 @@ import { showProgress } from "./progress.js";
 import type { SweepFlags } from "./sweep.js";
 
 /** What `--json` prints. */
-export interface Outcome {
+interface Outcome {
   version: typeof STORE_VERSION;
   /** Distinct runs in the whole sweep, those that this command ran or found, and those that nobody has stored. */
   runs: { total: number; ran: number; reused: number; left: number };

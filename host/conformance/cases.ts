@@ -8,7 +8,7 @@ import { densestPlans, recordWorkload, type Workload } from "./workload.js";
 
 type Event = Call["event"];
 
-export interface Case {
+interface Case {
   name: string;
   calls: Call[];
 }

@@ -19,7 +19,7 @@ export interface ConformanceResult {
   times: CallTime[];
 }
 
-export interface ConformanceOptions extends DeviceOptions {
+interface ConformanceOptions extends DeviceOptions {
   onCase?: (result: CaseResult) => void;
 }
 

@@ -2,7 +2,7 @@
 import { EventType, Setting } from "../../assembly/abi.js";
 import type { Call } from "../link/records.js";
 
-export type Role = "ap" | "client";
+type Role = "ap" | "client";
 
 /** By the first byte of frame control. */
 const FRAME_KINDS: Record<number, string> = { 196: "round header", 8: "data", 212: "ACK", 128: "beacon" };

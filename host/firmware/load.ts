@@ -24,7 +24,7 @@ interface Exports extends MacFunctions, Record<string, unknown> {
   resume: MacNode["resume"];
 }
 
-export interface LocalNode extends MacNode {
+interface LocalNode extends MacNode {
   readonly functions: MacFunctions;
 }
 

@@ -22,7 +22,7 @@ const SYNTAX_ERRORS: Partial<Record<ReturnType<typeof printParseErrorCode>, stri
 };
 
 /** Parses JSON that may have comments and trailing commas. `source` names it in errors. */
-export function parseJson(text: string, source: string): unknown {
+function parseJson(text: string, source: string): unknown {
   const fail = (line: number, column: number, message: string): never => {
     throw new InputError(`${source}, line ${line + 1}, column ${column + 1}: ${message}.`);
   };

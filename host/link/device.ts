@@ -17,7 +17,7 @@ export interface DeviceOptions {
   deviceTimeoutSeconds?: number | undefined;
 }
 
-export interface ConnectOptions extends DeviceOptions {
+interface ConnectOptions extends DeviceOptions {
   /** The hashes of the builds of the firmware that the device may run. */
   firmware: readonly string[];
   /** For messages. */

@@ -75,7 +75,7 @@ export function answerCheck(answer: Answer): number {
 }
 
 /** `result` is what the node's `handle` has just returned. */
-export function lastAnswer(node: MacNode, result: number): Answer {
+function lastAnswer(node: MacNode, result: number): Answer {
   const commands: MacCommand[] = [];
   while (commands.length < result) commands.push(readCommand(node, commands.length));
   return { result, commands };

@@ -3,7 +3,7 @@ import { Limit } from "../../assembly/abi.js";
 import { RATES_MBPS, TIMING_11A } from "../phy/airtime.js";
 import { SCHEMES } from "./scheme-names.js";
 
-export const SCENARIO_VERSION = 1;
+const SCENARIO_VERSION = 1;
 const MAX_SECONDS = 1e6;
 /** One cell number is kept for the legacy stations. */
 const MAX_APS = Limit.Cells - 1;

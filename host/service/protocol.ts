@@ -5,7 +5,7 @@ import { ByteReader, ByteWriter, MalformedError } from "../link/bytes.js";
 import { encodeFrame } from "../link/framing.js";
 import { type EpochPlan, encodePlan } from "../planner/strategy.js";
 
-export const SERVICE_VERSION = 1;
+const SERVICE_VERSION = 1;
 /** A command's type and five arguments. */
 const COMMAND_HEAD_BYTES = 24;
 export const MAX_OBSERVATION_BYTES = COMMAND_HEAD_BYTES + Limit.CommandBytes;

@@ -18,7 +18,7 @@ import {
   ServiceFrame,
 } from "./protocol.js";
 
-export interface ServiceOptions {
+interface ServiceOptions {
   host: string;
   /** 0 takes any free port. */
   port: number;
@@ -26,7 +26,7 @@ export interface ServiceOptions {
   log(message: string): void;
 }
 
-export interface Service {
+interface Service {
   /** As tcp://HOST:PORT. */
   address: string;
   close(): Promise<void>;

@@ -15,7 +15,7 @@ import {
 } from "../link/records.js";
 import { OutputFile } from "../output/file.js";
 
-export const TRACE_VERSION = 1;
+const TRACE_VERSION = 1;
 const MAGIC = Buffer.from("fdmac trace");
 
 enum TraceFrame {
@@ -132,7 +132,7 @@ function* readCalls(path: string, frames: Iterable<Frame | "damaged">): Generato
   if (!ended) throw new BrokenTraceError(`${path} is truncated after ${calls} events.`);
 }
 
-export interface Trace {
+interface Trace {
   /** Of the firmware that was recorded. */
   firmwareHash: string;
   /** Read as they are needed. Throws a `BrokenTraceError` where the file breaks off. */

@@ -3,7 +3,7 @@ import type { Scenario, ScenarioInput } from "../../scenario/schema.js";
 import { SCHEMES, type Scheme } from "../../scenario/scheme-names.js";
 import type { Point } from "../sweep/grid.js";
 
-export interface Method {
+interface Method {
   seconds: number;
   warmupSeconds: number;
   seeds: number[];
@@ -15,7 +15,7 @@ export const QUICK: Method = { seconds: 2, warmupSeconds: 2, seeds: [1, 2, 3] };
 
 export type Value = number | "max";
 
-export interface Experiment {
+interface Experiment {
   /** What varies, with its unit. */
   axis: string;
   scale?: "log";

@@ -54,7 +54,7 @@ export interface Panel {
   log?: boolean;
 }
 
-export interface Axis {
+interface Axis {
   title: string;
   values: readonly number[];
   log: boolean;

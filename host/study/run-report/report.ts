@@ -6,7 +6,7 @@ import { mapChart } from "./map.js";
 import type { Round } from "./rounds.js";
 import { timelineChart } from "./timeline.js";
 
-export interface RunOverview {
+interface RunOverview {
   title: string;
   remarks: string[];
   figures: string[][];

@@ -6,7 +6,7 @@ import { packagePath } from "../../firmware/paths.js";
 import { WORKER_FILE } from "./key.js";
 import type { Job, Store } from "./store.js";
 
-export interface PoolOptions {
+interface PoolOptions {
   /** Threads. The default is one a core. */
   jobs?: number | undefined;
   onProgress?: (done: number) => void;

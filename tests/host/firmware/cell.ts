@@ -7,7 +7,7 @@ import { encodeSettings } from "../../../host/firmware/settings.js";
 import { airtimeUs, TIMING_11A } from "../../../host/phy/airtime.js";
 
 export const EPOCH_US = 10_000;
-export const MAX_POWER_Q8 = 15 * 256;
+const MAX_POWER_Q8 = 15 * 256;
 const NOISE_Q8 = -95 * 256;
 /** Between the AP and a client, and between the clients. */
 const gainQ8 = (from, to) => (from === 0 || to === 0 ? -80 : -105) * 256;
