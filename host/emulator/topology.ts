@@ -15,7 +15,7 @@ export interface Site extends ClientSpec {
   legacy: boolean;
 }
 
-export const LEGACY_CELL = Limit.Cells - 1;
+const LEGACY_CELL = Limit.Cells - 1;
 const AP_KEYS = 1000;
 const LEGACY_KEYS = 2000;
 
