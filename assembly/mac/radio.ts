@@ -38,7 +38,7 @@ export function onAir(): bool {
 }
 
 /** Every transmission passes here, so none is too early or cuts another short. */
-export function claim(signal: Signal, at: i64, durationUs: i32): bool {
+function claim(signal: Signal, at: i64, durationUs: i32): bool {
   if (onAir()) return false;
   sending = signal;
   startAt = max(at, now + settings.turnaroundUs);
