@@ -380,6 +380,7 @@ function afterData(): void {
   if (downlink.awaitsAck() && round.shape !== Shape.Duplex) uplink.ackTogether();
   // A client that comes in by itself uses its turn. After a second time, it must wait to be polled.
   const unasked = plan.ordered && (state < ApState.Pilot || round.kind === RoundKind.Open);
+  if (unasked) uplink.countUnasked();
   const mustWait = unasked && flows.comesUnasked(sender, layout.likelySymbols(sender)) && uplink.askToWait();
   if (!plan.ordered && uplink.backlog() > 0) probabilistic.noteBacklog(sender);
   uplink.sendOwedAck();

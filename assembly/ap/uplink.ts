@@ -1,6 +1,6 @@
 // Data frames that the AP receives. The call that brings one only schedules its ACK and hands it on:
 // what it says of its sender is noted later, by `catchUp`.
-import { CommandType, Feature, Limit, ReportField } from "../abi";
+import { ClientField, CommandType, Feature, Limit, ReportField } from "../abi";
 import { now, rebased } from "../core/clock";
 import { emit, INPUT } from "../core/commands";
 import { add, has, remove } from "../core/sets";
@@ -142,6 +142,11 @@ export function sendOwedAck(): void {
   if (!ackOwed || radio.sending === radio.Signal.Data) return;
   ackOwed = false;
   incoming.sendAck(ackAt, ackRate, settings.maxPowerQ8);
+}
+
+/** A frame that no poll asked for is delivered too. The attempts that failed before it could have been anybody's. */
+export function countUnasked(): void {
+  if (payloadBytes > 0) observations.countFrames(sender, ClientField.UplinkAlone, 1, 1);
 }
 
 /** The frames that the sender of the last frame still holds, as far as the AP knows. */

@@ -2,6 +2,7 @@ import { describe, expect, test } from "vitest";
 import { openNetwork } from "../../../host/emulator/network.js";
 import { Simulation } from "../../../host/emulator/simulation.js";
 import { createNetwork, run } from "../../../host/index.js";
+import { uplinkFlowOf } from "../../../host/planner/network.js";
 import { resolveScenario } from "../../../host/scenario/resolve.js";
 import { fps, LINE } from "./cells.js";
 
@@ -201,6 +202,32 @@ describe("a scheduled round", () => {
     expect(new Set(polled)).toEqual(new Set([2]));
   });
 });
+
+test.each([
+  ["a quiet AP", 0],
+  ["a busy one", 5000],
+])(
+  "the planner hears of every uplink frame, also one that came unasked beside %s",
+  async (_, downlinkFps) => {
+    let told = 0;
+    const counting = (strategy) => (seen) => {
+      told += seen.delivered(uplinkFlowOf(2));
+      return strategy(seen);
+    };
+    const clients = [
+      { x: -20, y: 0, downlinkFps, uplinkFps: 0 },
+      { x: 20, y: 0, downlinkFps: 0, uplinkFps: 0 },
+    ];
+    const network = await openNetwork({ ...LINE, clients, warmupSeconds: 0 }, { wrapStrategy: counting });
+    network.advance(300);
+    for (let frame = 0; frame < 100; frame++) {
+      network.send(2, 0, new Uint8Array(66));
+      network.advance(4);
+    }
+    network.advance(200);
+    expect([told, network.result().clients[1].uplink.delivered]).toEqual([100, 100]);
+  },
+);
 
 test.each(["paper", "assured"])("%s keeps an operator's floor", async (scheme) => {
   const floors = [{ id: 2, downlinkFps: 150 }];
