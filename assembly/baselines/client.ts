@@ -60,7 +60,6 @@ function onPilot(levelQ8: i32): void {
 }
 
 function onFrame(levelQ8: i32, rate: i32, frameBytes: i32, untilEnd: i32, length: i32): void {
-  if (radio.lostItsEnd()) onSent(radio.finish());
   const frame = classify(INPUT, length, frameBytes);
   if (frame >= FrameClass.Round) cell.heardAp(levelQ8);
   if (frame === FrameClass.Data) {
@@ -124,7 +123,6 @@ export function resume(busyUs: i32, nowUs: i32, idleUs: i32, durationField: i32,
 }
 
 function onTimer(): void {
-  if (timers.take(Timer.Radio)) onSent(radio.finish());
   if (timers.take(Timer.Epoch)) {
     timers.set(Timer.Epoch, now + settings.epochUs);
     uplink.newEpoch();
@@ -133,10 +131,10 @@ function onTimer(): void {
   }
   timers.take(Timer.Ack);
   timers.stop(Timer.Work);
-  timers.rewind();
 }
 
 export function handle(type: i32, a: i32, b: i32, c: i32, d: i32, length: i32): void {
+  if (radio.lostItsEnd()) onSent(radio.finish());
   switch (type) {
     case EventType.Configure:
       uplink.reset();
@@ -173,4 +171,7 @@ export function handle(type: i32, a: i32, b: i32, c: i32, d: i32, length: i32): 
       break;
   }
   proceed();
+  // The radio may hold a backoff for long, and each wake-up would take it back. So any later event is the watchdog.
+  timers.stop(Timer.Radio);
+  timers.rewind();
 }

@@ -59,7 +59,6 @@ export function claim(signal: Signal, at: i32, durationUs: i32): bool {
 export function postpone(at: i32): void {
   endAt += at - startAt;
   startAt = at;
-  timers.set(Timer.Radio, endAt + spans.patienceUs());
 }
 
 /** A frame with no payload, at full power. */

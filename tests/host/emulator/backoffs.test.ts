@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { runScenario } from "../../../host/emulator/run.js";
+import { createNetwork } from "../../../host/index.js";
 import { resolveScenario } from "../../../host/scenario/resolve.js";
 
 const client = fc.record({
@@ -40,4 +41,14 @@ test("a radio that counts idle slots by itself sends exactly what it would if th
   });
   await fc.assert(property, { seed: 1, numRuns: 16, endOnFailure: true });
   expect(counted).toBeGreaterThan(10_000);
+});
+
+test("an 802.11 station that loses a TransmitDone, and gets no ACK, goes on", async () => {
+  const clients = [{ x: 10, y: 0, downlinkFps: 0, uplinkFps: 2000 }];
+  const network = await createNetwork({ scheme: "half-duplex", aps: [{ x: 0, y: 0 }], clients });
+  network.advance(210);
+  network.drop(({ from }) => from === 0, Infinity);
+  network.loseEvent(1, "TransmitDone");
+  network.advance(10);
+  expect(network.sent(({ from, startUs }) => from === 1 && startUs > 211_000).length).toBeGreaterThan(2);
 });
