@@ -6,6 +6,7 @@ import { run, type ScenarioInput } from "../../host/index.js";
 import { median, sum } from "../../host/study/statistics.js";
 import {
   AT_ORIGIN,
+  CROWD,
   FOUR_CLIENTS,
   isIdle,
   LOADS,
@@ -65,7 +66,7 @@ async function measure(
   seconds: number,
   control: string,
 ): Promise<Measured> {
-  const bridge = await startBridge({ ...AT_ORIGIN, clients: FOUR_CLIENTS, ...scenario });
+  const bridge = await startBridge({ ...AT_ORIGIN, clients: load.clients ?? FOUR_CLIENTS, ...scenario });
   try {
     const transfers = [...load.uploads, ...load.downloads].map((client) => ({
       client,
@@ -104,13 +105,13 @@ function describe(runs: Measured[], modelMbps: number[]): string {
 }
 
 export const bridgeLoads: Benchmark = {
-  name: "bridge: iperf3 and ping in the four-client cell, beside the tcp model",
+  name: "bridge: iperf3 and ping, beside the tcp model",
   async run({ seeds = HELD_OUT_SEEDS.slice(0, 3), seconds = 5, only = "" }) {
     console.log(`  The median and range of seeds ${seeds[0]} to ${seeds.at(-1)}, ${seconds} s each`);
     const kernels = readFileSync("/proc/sys/net/ipv4/tcp_congestion_control", "utf8").trim();
     // The model is of CUBIC.
     for (const control of new Set(["cubic", kernels])) {
-      for (const load of LOADS) {
+      for (const load of [...LOADS, CROWD]) {
         const name = `${control}: ${load.name}`;
         if (!name.includes(only)) continue;
         console.log(`  ${name}`);

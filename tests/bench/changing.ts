@@ -1,5 +1,5 @@
 import { type RunResult, run, type ScenarioInput, type Transmission } from "../../host/index.js";
-import { flowsOf, fps, reachable, sum } from "../host/emulator/cells.js";
+import { flowsOf, fps, mbpsOf, reachable, sum } from "../host/emulator/cells.js";
 import { type Benchmark, HELD_OUT_SEEDS, spread } from "./benchmark.js";
 
 type Measure = (scenario: ScenarioInput) => Promise<number>;
@@ -67,6 +67,12 @@ function arrived(result: RunResult): number {
   return sum(flows.map((flow) => flow.delivered)) / sum(flows.map((flow) => flow.offered));
 }
 
+const HIDDEN_CELLS = { aps: 4, radio: { carrierSenseDbm: -82 } };
+
+/** Of the reachable clients, those that get under 0.1 Mb/s in all. */
+const starvedShare = (result: RunResult): number =>
+  reachable(result).filter((client) => mbpsOf(client) < 0.1).length / reachable(result).length;
+
 const MEASURES: Record<string, Measure> = {
   "collision probability, backlogged": figure((result) => result.collisionProbability),
   "collision probability, 200 frames/s": figure((result) => result.collisionProbability, fps(200)),
@@ -86,9 +92,14 @@ const MEASURES: Record<string, Measure> = {
   "airtime of two equal cells, greater over lesser": (scenario) =>
     cellGap({ ...scenario, radio: { fading: "none" } }),
   "the same when each has its own fading": cellGap,
-  "throughput of 4 cells with carrier sense at -82 dBm, over half-duplex's": overHalfDuplex(total, {
-    aps: 4,
-    radio: { carrierSenseDbm: -82 },
+  "throughput of 4 cells with carrier sense at -82 dBm, over half-duplex's": overHalfDuplex(
+    total,
+    HIDDEN_CELLS,
+  ),
+  "share of those 4 cells' clients that get under 0.1 Mb/s": figure(starvedShare, HIDDEN_CELLS),
+  "the same in those 4 cells under half-duplex": figure(starvedShare, {
+    ...HIDDEN_CELLS,
+    scheme: "half-duplex",
   }),
   "throughput with a coherence time of 100 ms, over half-duplex's": overHalfDuplex(total, {
     radio: { coherenceMs: 100 },

@@ -11,6 +11,7 @@ import { estimate } from "./estimate.js";
 import { latency } from "./latency.js";
 import { plannerCold, plannerEpoch, plannerRunning } from "./planner.js";
 import { radios } from "./radios.js";
+import { transfers } from "./transfers.js";
 
 const BENCHMARKS: Benchmark[] = [
   plannerEpoch,
@@ -25,6 +26,7 @@ const BENCHMARKS: Benchmark[] = [
   changing,
   radios,
   latency,
+  transfers,
   bridgeLoads,
   realTime,
 ];

@@ -125,6 +125,7 @@ class AssuredPlanner {
       burstUs: seen.links?.burstUs ?? 0,
       part,
       levels: this.#links.levels(seen),
+      uploads: this.#backlogs.uploads(seen),
     });
     const leftUs = part * seen.epochUs - unplannedUs(columns, seen, demand);
     const epochUs = Math.max(leftUs, LEAST_PART * seen.epochUs);

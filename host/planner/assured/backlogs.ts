@@ -1,10 +1,13 @@
-import { FLOWS } from "../network.js";
+import { FLOWS, isDownlink, reverseOf } from "../network.js";
 import type { Observations } from "../observations.js";
 
-/** A queue's peak is forgotten by this factor each epoch. */
-const PEAK_MEMORY = 0.9;
+/** What a queue did is forgotten by this factor each epoch. */
+const MEMORY = 0.9;
 /** More arrivals than a burst that has ended leaves in the smoothed count. */
 const CHANCE_FRAMES = 20;
+
+/** A sender that responds to loss offers at most this multiple of what arrives. */
+const MOST_EXCESS = 1.25;
 
 /** Which flows have a standing queue. The AP serves the others as they come, so only these need a plan. */
 export class Backlogs {
@@ -13,6 +16,8 @@ export class Backlogs {
   /** A planner that meets a running cell believes the first backlog that it sees. */
   readonly #wasQueued = new Uint8Array(FLOWS).fill(1);
   readonly #peak = new Float64Array(FLOWS);
+  /** Frames offered beyond that multiple, lately. */
+  readonly #excess = new Float64Array(FLOWS);
 
   /** Returns whether any flow has begun or ceased to stand. */
   learn(seen: Observations): boolean {
@@ -25,9 +30,22 @@ export class Backlogs {
         changed = true;
       }
       this.#wasQueued[flow] = queued;
-      this.#peak[flow] = Math.max(seen.backlog[flow], this.#peak[flow] * PEAK_MEMORY);
+      this.#peak[flow] = Math.max(seen.backlog[flow], this.#peak[flow] * MEMORY);
+      this.#excess[flow] =
+        this.#excess[flow] * MEMORY + seen.arrivals[flow] - MOST_EXCESS * seen.delivered(flow);
     }
     return changed;
+  }
+
+  /** The standing uplinks that behave as TCP does: they offer little more than arrives, and are answered. */
+  uploads(seen: Observations): number[] {
+    return [...this.standing.subarray(0, 2 * seen.clients).keys()].filter(
+      (flow) =>
+        this.standing[flow] &&
+        !isDownlink(flow) &&
+        this.#excess[flow] <= 0 &&
+        seen.demand[reverseOf(flow)] > 0,
+    );
   }
 
   /** How many frames a burst can expect to find. */

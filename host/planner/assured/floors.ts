@@ -28,6 +28,8 @@ export interface Baseline {
   /** The share of the channel's time that the cell gets. */
   part: number;
   levels?: Levels | undefined;
+  /** The uplinks whose senders wait for acknowledgements. */
+  uploads?: readonly number[];
 }
 
 /** By flow. */
@@ -48,14 +50,17 @@ const BONUS_SHARE = 0.1;
 const MOST_SHARES = 6;
 
 export function sharesOf(flows: Flows, links: readonly LoneLink[], baseline: Baseline): Shares {
-  const { timing, rules, burstUs, part, levels } = baseline;
+  const { timing, rules, burstUs, part, levels, uploads = [] } = baseline;
+  // Their acknowledgements queue at the AP, so that of n uploads only about √n contend at a time.
+  const uploadBusy = 1 / Math.sqrt(uploads.length);
   const usable = links.filter(({ rate, delivery }) => rate >= 0 && delivery > 0);
   const contenders = usable.map(({ flow, payloadBytes, mostFrames, rate, delivery }): DcfFlow => {
     const bursts = new Bursts(rate, payloadBytes, burstUs > 0 ? mostFrames : 1, timing);
     const frames = bursts.framesIn(burstUs);
     const [from, to] = isDownlink(flow) ? [0, clientOf(flow)] : [clientOf(flow), 0];
     const [dataUs, ackUs] = [bursts.dataUs[frames], bursts.ackUs[frames]];
-    return { from, to, demandFps: flows.demandFps[flow] / part, rate, frames, dataUs, ackUs, delivery };
+    const [demandFps, busy] = [flows.demandFps[flow] / part, uploads.includes(flow) ? uploadBusy : 1];
+    return { from, to, demandFps, rate, frames, dataUs, ackUs, delivery, busy };
   });
   const { fps } = dcfShares(contenders, timing, rules, levels);
   const [own, frameUs] = [new Float64Array(2 * flows.clients), new Float64Array(2 * flows.clients)];

@@ -21,6 +21,8 @@ export interface DcfFlow {
   ackUs: number;
   /** The chance that a frame arrives when nothing collides with it. */
   delivery: number;
+  /** The most of the time for which it has a frame, if its sender must wait for answers. */
+  busy?: number;
 }
 
 /** What EIFS adds to DIFS, in slots. */

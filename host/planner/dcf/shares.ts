@@ -214,7 +214,7 @@ class Contention {
     this.#attempt[station] = 0;
     states.forEach((state, k) => {
       const { slots, contended, free, frames } = costs[k];
-      const share = slotsLeft / slotsPerTurn;
+      const share = ((state.flow.busy ?? 1) * slotsLeft) / slotsPerTurn;
       const turns = Math.min(share, state.flow.demandFps / frames);
       state.fps = Math.min(share * frames, state.flow.demandFps);
       slotsLeft -= turns * slots;

@@ -22,11 +22,13 @@ export const FOUR_CLIENTS = [
   { x: 0, y: -55 },
 ];
 
-/** Transfers in the four-client cell, by client. */
+/** Transfers, by client. */
 export interface Load {
   name: string;
   uploads: number[];
   downloads: number[];
+  /** In place of the four-client cell. */
+  clients?: typeof FOUR_CLIENTS;
 }
 
 export const LOADS: Load[] = [
@@ -37,6 +39,17 @@ export const LOADS: Load[] = [
   { name: "1 and 2 upload, 3 and 4 download", uploads: [1, 2], downloads: [3, 4] },
 ];
 
+/** Twenty clients on a spiral, from 12 to 50 m out. */
+export const CROWD: Load = {
+  name: "4 of 20 upload, the others download",
+  uploads: [1, 6, 11, 16],
+  downloads: Array.from({ length: 20 }, (_, k) => k + 1).filter((id) => id % 5 !== 1),
+  clients: Array.from({ length: 20 }, (_, k) => ({
+    x: (12 + 2 * k) * Math.cos(2.4 * k),
+    y: (12 + 2 * k) * Math.sin(2.4 * k),
+  })),
+};
+
 /** This client pings its AP whenever it has no transfer. */
 export const PINGER = 2;
 export const PINGS_PER_SECOND = 20;
@@ -44,7 +57,7 @@ export const isIdle = ({ uploads, downloads }: Load, id: number): boolean =>
   !uploads.includes(id) && !downloads.includes(id);
 
 export function tcpCell(load: Load): ScenarioInput {
-  const clients = FOUR_CLIENTS.map((position, index) => {
+  const clients = (load.clients ?? FOUR_CLIENTS).map((position, index) => {
     const id = index + 1;
     if (id === PINGER && isIdle(load, id)) {
       return { ...position, model: "ping" as const, downlinkFps: 0, uplinkFps: PINGS_PER_SECOND };

@@ -4,6 +4,7 @@ import { createNetwork, run } from "../../../host/index.js";
 import {
   AT_ORIGIN,
   BURSTS,
+  CROWD,
   FOUR_CLIENTS,
   isIdle,
   LOADS,
@@ -55,6 +56,16 @@ test.each(LOADS.slice(1))("tcp is no worse than under 802.11: $name", async (loa
     expect(roundTripMs.p50).toBeLessThanOrEqual(50);
   }
   if (isIdle(load, PINGER)) expect(ours.clients[PINGER - 1].uplink.roundTripMs.p50).toBeLessThanOrEqual(8);
+});
+
+test("a few uploads leave a crowd's downloads what 802.11 gives them, and keep their own", async () => {
+  const runs = await both({ ...tcpCell(CROWD), seconds: 4, warmupSeconds: 4 });
+  const [ours, theirs] = runs.map(({ clients }) =>
+    CROWD.downloads.map((id) => clients[id - 1].downlink.mbps),
+  );
+  expect(Math.min(...ours.map((mbps, k) => mbps / theirs[k]))).toBeGreaterThanOrEqual(0.9);
+  // One upload's figure under 802.11 needs a far longer run.
+  expect(runs[0].throughputMbps.uplink / runs[1].throughputMbps.uplink).toBeGreaterThanOrEqual(0.9);
 });
 
 test("beside a backlogged legacy station the cell keeps its throughput, and the station 80% of its own", async () => {
