@@ -1,4 +1,4 @@
-import { FLOWS, isDownlink, reverseOf } from "../network.js";
+import { FLOWS, reverseOf, uplinkFlowOf } from "../network.js";
 import type { Observations } from "../observations.js";
 
 /** What a queue did is forgotten by this factor each epoch. */
@@ -37,15 +37,13 @@ export class Backlogs {
     return changed;
   }
 
-  /** The standing uplinks that behave as TCP does: they offer little more than arrives, and are answered. */
-  uploads(seen: Observations): number[] {
-    return [...this.standing.subarray(0, 2 * seen.clients).keys()].filter(
-      (flow) =>
-        this.standing[flow] &&
-        !isDownlink(flow) &&
-        this.#excess[flow] <= 0 &&
-        seen.demand[reverseOf(flow)] > 0,
-    );
+  /** The standing uplinks that behave as TCP's data does: they offer little more than arrives, and short frames answer them. */
+  uploads({ clients, demand, payloadBytes }: Observations): number[] {
+    return Array.from({ length: clients }, (_, index) => uplinkFlowOf(index + 1)).filter((flow) => {
+      const back = reverseOf(flow);
+      const answered = demand[back] > 0 && payloadBytes[back] < payloadBytes[flow] / 2;
+      return this.standing[flow] && this.#excess[flow] < 0 && answered;
+    });
   }
 
   /** How many frames a burst can expect to find. */
