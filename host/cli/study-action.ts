@@ -8,12 +8,11 @@ export interface StudyFlags extends SweepFlags {
 }
 
 export async function studyCommand(flags: StudyFlags): Promise<void> {
-  prepareReport(flags.out);
   const method = flags.quick ? QUICK : FULL;
   const outcome = await completeSweep(
     studyPoints({ ...method, seconds: flags.seconds ?? method.seconds }),
     flags,
-    () => writeReport(flags.out),
+    { prepare: () => prepareReport(flags.out), write: () => writeReport(flags.out) },
   );
   printOutcome(outcome, flags);
 }

@@ -31,14 +31,23 @@ interface Outcome {
   files: string[];
 }
 
-/** Runs what the folder lacks of a sweep or its shard. If nothing is left, writes the tables and has `report` add its files. */
+/** What a command adds to a sweep's tables. */
+interface Report {
+  /** Checks that its files can be written, before the first run. */
+  prepare(): void;
+  /** Returns their paths. */
+  write(measured: MeasuredPoint[]): Promise<string[]>;
+}
+
+/** Runs what the folder lacks of a sweep or its shard. If nothing is left, writes the tables and the report. */
 export async function completeSweep(
   points: Point[],
   { out, shard, jobs, firmware }: SweepFlags,
-  report: (measured: MeasuredPoint[]) => Promise<string[]>,
+  report: Report,
 ): Promise<Outcome> {
   const module = firmware === undefined ? undefined : readFirmware(firmware);
   prepareFolder(out, MERGED_FILES);
+  report.prepare();
   const store = new Store(out, module);
   const listed = points.flatMap(({ scenarios }) => scenarios.map((scenario) => store.job(scenario)));
   const all = [...new Map(listed.map((job) => [job.key, job])).values()];
@@ -57,7 +66,7 @@ export async function completeSweep(
   // Each shard looks only after it has stored its own runs, so the last to finish sees them all.
   const left = shard ? all.filter((job) => !store.find(job)).length : 0;
   const tables = MERGED_FILES.map((name) => join(out, name));
-  const files = left === 0 ? [...tables, ...(await report(mergeSweep(out, points, store)))] : [];
+  const files = left === 0 ? [...tables, ...(await report.write(mergeSweep(out, points, store)))] : [];
   return { version: STORE_VERSION, runs: { total: all.length, ...done, left }, files };
 }
 
@@ -77,11 +86,13 @@ export async function sweepCommand(path: string, flags: SweepFlags): Promise<voi
     [...MERGED_FILES, REPORT].map((name) => ["--out", join(flags.out, name)]),
     inputs,
   );
-  prepareFolder(flags.out, [REPORT]);
-  const outcome = await completeSweep(points, flags, async (measured) => {
-    const file = join(flags.out, REPORT);
-    writeWhole(file, await sweepReport(reportTitle("sweep", path), measured));
-    return [file];
+  const outcome = await completeSweep(points, flags, {
+    prepare: () => prepareFolder(flags.out, [REPORT]),
+    async write(measured) {
+      const file = join(flags.out, REPORT);
+      writeWhole(file, await sweepReport(reportTitle("sweep", path), measured));
+      return [file];
+    },
   });
   printOutcome(outcome, flags);
 }

@@ -109,6 +109,7 @@ test("every command refuses such a file before it writes or dials anything", () 
     ["run", "--pcap", out],
     ["compare", "--report", out],
     ["sweep", scratchFile("sweep.json", "{}"), "--out", `${out}-sweep`],
+    ["study", "--out", `${out}-study`],
     ["replay", "tests/release/fixtures/ap.trace"],
     ["conform", "--device", `exec:touch ${out}`],
   ].map((command) => [...command, "--firmware", "package.json"]);
@@ -119,9 +120,7 @@ test("every command refuses such a file before it writes or dials anything", () 
       stderr: "fdmac: package.json is not a WebAssembly binary.\n",
     });
   }
-  expect(
-    readdirSync(join(out, ".."), { recursive: true, withFileTypes: true }).filter((one) => one.isFile()),
-  ).toEqual([]);
+  expect(readdirSync(join(out, ".."))).toEqual([]);
 });
 
 test("no output overwrites the module", async () => {
