@@ -110,7 +110,7 @@ export class Simulation implements Surroundings, AirWatcher {
     this.switchboard = new Switchboard(this.hosts, this.#receiver, this.#medium, (station) =>
       this.#boot(station),
     );
-    startSources(scenario, this.hosts);
+    startSources(scenario, this.hosts, "strategy" in RECIPES[scenario.scheme]);
     this.#setTime(0);
   }
 

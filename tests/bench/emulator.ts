@@ -5,7 +5,7 @@ import { run, type ScenarioInput } from "../../host/index.js";
 import { type Benchmark, spread } from "./benchmark.js";
 import { buildAgainstNs3 } from "./ns3.js";
 
-const REPEATS = 3;
+const REPEATS = 7;
 
 /** What `body` prints, in a process of its own that has `run` from the built package. */
 function inOwnProcess(body: string): string {
@@ -46,7 +46,7 @@ export const speed: Benchmark = {
   async run({ seconds = 100, only = "" }) {
     const peer = buildAgainstNs3("tests/bench/ns3-dcf.cc");
     const cases = SPEED_CASES.filter(([name]) => name.includes(only));
-    const ratios = cases.map((): number[] => []);
+    const ratios = cases.map(() => ({ running: [] as number[], whole: [] as number[] }));
     for (let repeat = 0; repeat < REPEATS; repeat++) {
       const theirs = JSON.parse(
         execFileSync(peer, ["--n=50", "--rate=54", "--seconds=3"], { encoding: "utf8" }),
@@ -55,13 +55,17 @@ export const speed: Benchmark = {
       console.log(`  ns-3: ${theirMs.toFixed(0)} ms (${theirs.goodput.toFixed(1)} Mb/s)`);
       for (const [k, [name, scenario]] of cases.entries()) {
         const { cpuMs, wholeMs, mbps } = measure(scenario, seconds);
-        ratios[k].push(theirMs / cpuMs);
+        ratios[k].running.push(theirMs / cpuMs);
+        ratios[k].whole.push(theirMs / wholeMs);
         console.log(
           `    ${name}: ${cpuMs.toFixed(1)} ms, ${wholeMs.toFixed(1)} with the process's start-up (${mbps.toFixed(1)} Mb/s)`,
         );
       }
     }
-    for (const [k, [name]] of cases.entries()) console.log(`  ${name}: ${spread(ratios[k])}× ns-3's speed`);
+    for (const [k, [name]] of cases.entries()) {
+      const { running, whole } = ratios[k];
+      console.log(`  ${name}: ${spread(running)}× ns-3's speed, ${spread(whole)}× with the start-up`);
+    }
   },
 };
 

@@ -12,11 +12,15 @@ export class OpenLoop implements Generator, Task {
    */
   #blocked = false;
   #onAgenda = false;
+  /** Its frames that have no fate yet. Fates of others in its flow make this too low, and the firmware then refuses. */
+  #held = 0;
 
   constructor(
     private readonly hosts: Hosts,
     private readonly flow: Flow,
     private readonly arrivals: Arrivals,
+    /** With so many frames held, it stops without waiting for a refusal. */
+    private readonly mostHeld: number,
   ) {
     flow.generator = this;
     this.#await();
@@ -26,8 +30,9 @@ export class OpenLoop implements Generator, Task {
     const { hosts, flow, arrivals } = this;
     // A slow processor's refusal comes after the next arrival has been put on the agenda.
     if (!this.#blocked && arrivals.nextUs <= hosts.board.nowUs) {
+      this.#held++;
       hosts.enqueue(hosts.packet(flow, arrivals.take()));
-      if (!hosts.stations[flow.from].running) this.#blocked = true;
+      if (!hosts.stations[flow.from].running || this.#held >= this.mostHeld) this.#blocked = true;
     }
     this.#onAgenda = false;
     if (!this.#blocked) this.#await();
@@ -44,12 +49,13 @@ export class OpenLoop implements Generator, Task {
   }
 
   onFate(fate: Fate | undefined): void {
+    this.#held--;
     if (fate === Fate.QueueFull) this.#blocked = true;
     else this.unblock();
   }
 
   unblock(): void {
-    if (!this.#blocked) return;
+    if (!this.#blocked || this.#held >= this.mostHeld) return;
     this.settle();
     this.#blocked = false;
     this.#await();

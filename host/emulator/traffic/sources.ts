@@ -11,16 +11,18 @@ import { TcpSender } from "./tcp/sender.js";
 /** How often a flow that was refused offers again, though nothing has left its queue. */
 const RETRY_OFFER_US = 25_000;
 
-/** Gives each flow the traffic that the scenario names. */
-export function startSources(scenario: Scenario, hosts: Hosts): void {
+/** Gives each flow the traffic that the scenario names. `planned` says that a planner counts the flows' demand. */
+export function startSources(scenario: Scenario, hosts: Hosts, planned: boolean): void {
   const { agenda, board } = hosts;
+  // Only a planner learns anything from an offer to a full queue.
+  const mostHeld = planned ? Infinity : scenario.mac.queueFrames;
   const start = (flow: Flow, demand: Demand): OpenLoop | undefined => {
     if (demand.fps === 0) return;
     if (demand.model === "tcp") {
       new TcpSender(hosts, flow, demand, Math.max(...[scenario.traffic.payloadBytes].flat()));
     } else if (demand.model === "ping") {
       new Ping(hosts, flow, demand, new Random(streamKey(scenario.seed, Stream.Arrivals, demand.key)));
-    } else return new OpenLoop(hosts, flow, new Arrivals(scenario, demand));
+    } else return new OpenLoop(hosts, flow, new Arrivals(scenario, demand), mostHeld);
   };
   const downlinks: (OpenLoop | undefined)[] = [];
   const uplinks: (OpenLoop | undefined)[] = [];
