@@ -1,6 +1,6 @@
 import { type RunResult, run } from "../../host/index.js";
-import { mbpsOf, reachable } from "../../host/study/service.js";
 import { median } from "../../host/study/statistics.js";
+import { ownGains, reachable } from "../host/emulator/cells.js";
 import { baseline } from "./baseline.js";
 import { type Benchmark, HELD_OUT_SEEDS, spread } from "./benchmark.js";
 
@@ -35,7 +35,7 @@ export const transfers: Benchmark = {
         const scenario = { seed, clients, traffic: { model: "tcp" as const }, warmupSeconds: WARMUP_SECONDS };
         const theirs = await baseline({ ...scenario, seconds: BASELINE_SECONDS });
         const ours = await run({ ...scenario, seconds });
-        const gains = reachable(ours).map((client) => mbpsOf(client) / mbpsOf(theirs.clients[client.id - 1]));
+        const gains = ownGains(ours, theirs);
         cells.push({
           total: ours.throughputMbps.total / theirs.throughputMbps.total,
           "median client": median(gains),
