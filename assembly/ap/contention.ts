@@ -12,6 +12,7 @@ import * as radio from "../mac/radio";
 import * as flows from "./flows";
 import * as scheme from "./scheme";
 
+const UNREAD_CELL: i32 = 1 << Limit.Cells;
 const UNLIMITED: i32 = 0x7fffffff;
 
 /** Time in this epoch for which the AP had work and others had the channel. */
@@ -110,6 +111,9 @@ export function backOff(): i32 {
 export function onAnnounced(): void {
   if (!backingOff) return;
   backingOff = false;
+  // With no tones, only a long wait tells of a neighbour whose headers cannot be read.
+  const unread = !settings.coexist() && ((neighbours | lastNeighbours) & ~UNREAD_CELL) === 0;
+  if (unread && radio.startAt() - waitingSince > spans.tenureUs() >> 1) neighbours |= UNREAD_CELL;
   countWait();
   exposed = true;
   keep();

@@ -1,5 +1,7 @@
 // The emulator's stock radio fails a run in which it is asked for more than an ordinary PHY can do.
+
 import { expect, test } from "vitest";
+import { run } from "../../host/index.js";
 import { flowsOf } from "../host/emulator/cells.js";
 import { FAULTLESS, soakBursts } from "../host/emulator/radio-cells.js";
 import { deliveredIn, playStockCell } from "../host/emulator/stock-cells.js";
@@ -24,3 +26,21 @@ test("with loss inside bursts and lost block ACKs, payloads come once and in ord
   expect(Math.min(account.lostInBursts, account.lostBlockAcks)).toBeGreaterThan(100);
   expect(account.delivered / account.sent).toBeGreaterThan(0.9);
 });
+
+// Some of these APs are too far apart to read each other's headers.
+test.each(Array.from({ length: 10 }, (_, k) => 221 + k))(
+  "two equal stock cells share the channel within a fifth, seed %i",
+  async (seed) => {
+    const placed = await run({ seed, clients: 15, seconds: 0.001, warmupSeconds: 0 });
+    const mirrored = (nodes) => [
+      ...nodes.map(({ x, y }) => ({ x, y })),
+      ...nodes.map(({ x, y }) => ({ x: 200 - x, y })),
+    ];
+    const radio = { phy: "stock", receiver: "first-lock", fading: "none" };
+    const cells = { aps: mirrored(placed.aps), clients: mirrored(placed.clients) };
+    const airtimes = (await run({ ...cells, seed, radio, seconds: 2, warmupSeconds: 1 })).aps.map(
+      ({ airtime }) => airtime,
+    );
+    expect(Math.max(...airtimes) / Math.min(...airtimes)).toBeLessThan(1.2);
+  },
+);
