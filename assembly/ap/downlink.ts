@@ -185,8 +185,3 @@ export function forfeit(): void {
   outgoing.forfeit();
   outgoing.settle(0);
 }
-
-/** Of the last downlink, once it is settled. */
-export function wasOneThatArrived(): bool {
-  return _frames === 1 && outgoing.arrivedFrames() === 1;
-}

@@ -177,7 +177,6 @@ function listenForRequests(afterUs: i32): void {
 
 function onHeaderSent(): void {
   outcome.begin();
-  if (unwritten) writeDownlink();
   if (!round.has(round.SCHEDULED)) carrier.onRoundHeader(ROUND_HEADER);
   if (round.has(Shape.Duplex | Shape.Paused)) {
     state = ApState.Pilot;
@@ -199,6 +198,8 @@ function onProbe(levelQ8: i32): void {
 
 /** The probe has been measured, or is overdue. */
 function startDuplex(): void {
+  // A `Timer` event was lost.
+  if (unwritten) writeDownlink();
   if (scheme.startDownlink(probeQ8)) state = ApState.Duplex;
   else pause();
 }
@@ -342,14 +343,15 @@ function onBeaconSent(): void {
 function onData(untilEnd: i32): void {
   if (isIn(IN_ROUND)) {
     outcome.gotUplink(uplink.sender(), untilEnd);
-    if (downlink.client() !== 0) uplink.ackAfterDownlink();
     // The rest of a burst may still be to come.
     if (state !== ApState.Duplex && (untilEnd <= 1 || state !== ApState.Uplink)) close();
   } else if (isIn(BIDDING) && !radio.onAir()) state = ApState.Deferring; // The ACK takes the place of what is pending.
-  // The rest waits for the carrier to fall idle, or for the ACK's end. Held frames cannot wait for that
-  // in the middle of a burst, and their call has time enough for the ACK.
-  if (incoming.waiting() !== 0 && untilEnd > 1) later();
-  else inline.always(uplink.sendOwedAck());
+  // The rest waits for the carrier to fall idle, or for the ACK's end, and so does an ACK that follows the downlink client's.
+  // In the middle of a burst, held frames cannot wait for that, and a stock radio's first frame is work enough for one call.
+  const paired = downlink.client() !== 0;
+  if (paired) uplink.ackAfterDownlink();
+  if (untilEnd > 1 && (incoming.waiting() !== 0 || (settings.stock() && uplink.toldItsPower()))) later();
+  else if (!paired) inline.always(uplink.sendOwedAck());
 }
 
 function onForeignRound(): void {
@@ -394,7 +396,7 @@ function writeDownlink(): void {
 
 function chooseRound(): bool {
   if (!group.isDue() && scheme.choose()) {
-    unwritten = round.has(round.UNWRITTEN);
+    unwritten = round.has(Shape.Duplex);
   } else if (group.isWaiting()) {
     round.setGroup();
     group.write();
@@ -450,17 +452,14 @@ function work(): void {
     return;
   }
   if (unwritten) writeDownlink();
-  const ends = state === ApState.Closing && downlink.client() === 0;
-  if (ends) endRound();
-  // The fates of a burst, or a failure, have taken their share of this call.
-  if (ends && round.kind() === RoundKind.Downlink && !downlink.wasOneThatArrived()) {
+  // A round's end, a slice of the epoch's work and the choice of the next round each have a call of their own.
+  if (state === ApState.Closing && downlink.client() === 0) {
+    endRound();
     later();
     return;
   }
   if (!isIn(IN_ROUND) && epoch.isDue()) {
-    // A slice of the epoch's work shares its call neither with a round's end nor with the next one's choice.
-    if (ends) later();
-    else keepEpoch();
+    keepEpoch();
     if (state === ApState.Idle && !epoch.beaconReady()) {
       later();
       return;

@@ -85,7 +85,7 @@ export function choose(): bool {
   return isPaper() ? paper.choose() : assured.choose();
 }
 
-/** Writes the heads of a round that `choose` left `UNWRITTEN`. */
+/** Writes the heads of a `Duplex` round, which `choose` has no time for. */
 export function writeDownlink(): void {
   assured.writeDownlink();
 }

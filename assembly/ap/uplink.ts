@@ -53,7 +53,6 @@ let _sender: i32 = 0;
 /** 0 for a hello. */
 let payloadBytes: i32 = 0;
 let levelQ8: i32 = 0;
-let lastBytes: i32 = 0;
 let _rate: i32 = 0;
 /** What its report said, if it had one. */
 let betaLimitQ8: i32 = NO_SIGNAL;
@@ -126,7 +125,6 @@ export function receive(level: i32, rate: i32, frameBytes: i32, untilEnd: i32, l
     keepLink(TOLD, INPUT);
   }
   levelQ8 = level;
-  lastBytes = frameBytes;
   _rate = rate;
   payloadBytes = payload;
   keepFields(FIELDS, INPUT);
@@ -218,6 +216,7 @@ export function catchUp(): void {
   if (!has(GREETED, id)) return;
   setBursting(id, settings.uses(Feature.Bursts) && hasLinkFlag(FIELDS, LinkFlag.TakesBursts));
   // A client's next frame after a pause is most likely as long as its last.
+  const lastBytes = DATA_HEAD_BYTES + payloadBytes + FCS_BYTES;
   client.announce(backlog(), nextSizeOf(FIELDS) !== 0 || wasHello ? nextSizeOf(FIELDS) : lastBytes);
   if (client.backlog > 0) flows.startPolling(id);
   else flows.stopPolling(id);

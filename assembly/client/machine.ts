@@ -20,6 +20,7 @@ import { hasPilot, kindOf, requestUs, rowOf } from "../frames/round";
 import * as carrier from "../mac/carrier";
 import * as incoming from "../mac/incoming";
 import { enqueueUplink } from "../mac/intake";
+import * as outgoing from "../mac/outgoing";
 import * as radio from "../mac/radio";
 import { Signal } from "../mac/radio";
 import { windowOf } from "../mac/window";
@@ -50,7 +51,7 @@ export enum ClientState {
   Sending = 16,
   /** Its frame is out. */
   AwaitingAck = 32,
-  /** A header has come in place of the ACK. The next call counts the failure, and then takes any turn that the header gave. */
+  /** A header has come in place of the ACK. The next calls count the failure, and then take any turn that the header gave. */
   Retrying = 64,
 }
 
@@ -219,13 +220,19 @@ function compose(): void {
   if (uplink.stale()) later();
 }
 
+/** The fates of a long burst have taken their share of this call. */
+function composeAfterAttempt(): void {
+  if (outgoing.sentFrames() > Limit.BurstFrames / 2) later();
+  else compose();
+}
+
 function onAck(): void {
   if (state !== ClientState.AwaitingAck) return;
   settle(arrivedFrames(INPUT, windowOf(0).sequence));
   if (!scheme.polls()) uplink.setAnnounced(false);
   else if (asksForPoll(INPUT)) uplink.setAnnounced(true);
   if (uplink.announced()) heldUntil = now() + spans.holdUs();
-  compose();
+  composeAfterAttempt();
 }
 
 function onBeacon(length: i32): void {
@@ -303,8 +310,9 @@ export function onTimer(): void {
   timers.stop(Timer.Work);
   incoming.onTimer();
   if (timers.take(Timer.Radio)) recover();
-  const retrying = state === ClientState.Retrying;
-  if (retrying || (timers.take(Timer.Ack) && state === ClientState.AwaitingAck)) settle(0);
+  const failed =
+    state === ClientState.Retrying || (timers.take(Timer.Ack) && state === ClientState.AwaitingAck);
+  if (failed) settle(0);
   if (timers.take(Timer.Epoch)) {
     timers.set(Timer.Epoch, now() + settings.epochUs());
     uplink.newEpoch();
@@ -312,8 +320,10 @@ export function onTimer(): void {
   if (timers.take(Timer.Carrier)) carrier.recheck();
   // The `Pilot` event is lost.
   if (timers.take(Timer.Round) && state === ClientState.Measuring) withdraw();
-  compose();
-  if (retrying && state === ClientState.Waiting && turn.startAt() > now()) takeTurn();
+  const unready = state === ClientState.Idle;
+  if (failed) composeAfterAttempt();
+  else compose();
+  if (unready && state === ClientState.Waiting && turn.startAt() > now()) takeTurn();
   timers.rewind();
 }
 

@@ -12,10 +12,19 @@ const USAGE = `Usage: npm run footprint [-- FLAGS]. By default it runs the confo
   --rv32im      RV32IM beside the Cortex-M4
   --full        also the workloads that bring out the longest calls
   --load WORD   only the workloads with this word in their names
+  --seeds N     each workload with seeds 1 to N
   --worst       the event and commands of each kind's worst call`;
 
 const [flag, text] = [{ type: "boolean" }, { type: "string" }] as const;
-const options = { sizes: flag, everything: flag, rv32im: flag, full: flag, load: text, worst: flag };
+const options = {
+  sizes: flag,
+  everything: flag,
+  rv32im: flag,
+  full: flag,
+  load: text,
+  seeds: text,
+  worst: flag,
+};
 
 function refuse(message: string): never {
   console.error(message);
@@ -104,6 +113,7 @@ if (!flags.sizes) {
     { ap, client },
     processors,
     flags.load ?? (flags.full ? "" : "conformance"),
+    Math.max(Number(flags.seeds) || 1, 1),
   );
   if (lists[0].length === 0) refuse(`No workload has "${flags.load}" in its name.`);
   printCounts(lists, flags.worst ?? false);

@@ -55,7 +55,7 @@ export type Cell = Record<CallTime["role"], Build>;
 const CALLS_SHOWN = 3;
 
 /** Each node's calls in the conformance set and the workloads: all, or those with `word` in their names. */
-async function* nodesOf({ ap, client }: Cell, word: string): AsyncGenerator<[string, Call[]]> {
+async function* nodesOf({ ap, client }: Cell, word: string, seeds: number): AsyncGenerator<[string, Call[]]> {
   if ("conformance".includes(word)) {
     for (const { firmware } of new Set([ap, client])) {
       const partner = firmware === ap.firmware ? client.firmware : ap.firmware;
@@ -66,8 +66,12 @@ async function* nodesOf({ ap, client }: Cell, word: string): AsyncGenerator<[str
   }
   for (const load of workloadsFor({ firmware: ap.firmware, clientFirmware: client.firmware })) {
     if (!load.name.includes(word)) continue;
-    for (const [k, calls] of (await recordWorkload(load)).entries())
-      yield [`${load.name}, node ${load.nodes[k]}`, calls];
+    for (let seed = 1; seed <= seeds; seed++) {
+      for (const [k, calls] of (
+        await recordWorkload({ ...load, scenario: { ...load.scenario, seed } })
+      ).entries())
+        yield [`${load.name}, seed ${seed}, node ${load.nodes[k]}`, calls];
+    }
   }
 }
 
@@ -113,10 +117,15 @@ class Counter {
 }
 
 /** Gives a list for each processor. With a `word`, it runs only the workloads that have it in their names. */
-export async function countInstructions(cell: Cell, processors: Processor[], word = ""): Promise<Worst[][]> {
+export async function countInstructions(
+  cell: Cell,
+  processors: Processor[],
+  word = "",
+  seeds = 1,
+): Promise<Worst[][]> {
   const counters = processors.map((processor) => new Counter(processor));
   try {
-    for await (const [where, calls] of nodesOf(cell, word))
+    for await (const [where, calls] of nodesOf(cell, word, seeds))
       for (const counter of counters) counter.play(cell[roleAfter(calls[0], "ap")], where, calls);
     return counters.map((counter) => counter.list());
   } finally {

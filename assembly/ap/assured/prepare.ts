@@ -218,6 +218,7 @@ function pairWithinDelta(down: i32, up: i32): bool {
   round.setDownlink(max(dataRate(snrQ8), 0), rate);
   gather(down, rate, 0);
   duplex.expect(snrQ8 - pilots.iciThresholdQ8(), 0);
+  duplex.write();
   setDownlinkRound(Shape.Resumed, down, up, rate, 1);
   _uplinkCost = likelySymbols(up);
   round.writeHeader(

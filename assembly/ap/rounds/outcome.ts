@@ -17,8 +17,8 @@ let _uplinkFrom: i32 = 0;
 let uplinkFrames: i32 = 0;
 /** Of the uplink's last good frame. Above 1, more of its burst was to follow. */
 let lastUntilEnd: i32 = 0;
-/** Nothing that the round asked for has come. */
-let _unanswered: bool = false;
+/** The round has asked one client for something, and no ACK has come. */
+let awaitsAnswer: bool = false;
 
 export function dataAt(): i32 {
   return _dataAt;
@@ -32,8 +32,9 @@ export function uplinkFrom(): i32 {
   return _uplinkFrom;
 }
 
+/** Nothing that the round asked for has come. */
 export function unanswered(): bool {
-  return _unanswered;
+  return awaitsAnswer && uplinkFrames === 0;
 }
 
 export function begin(): void {
@@ -41,7 +42,7 @@ export function begin(): void {
   _uplinkAt = 0;
   _uplinkFrom = 0;
   uplinkFrames = 0;
-  _unanswered = round.has(round.ADDRESSED) && round.kind() !== RoundKind.Sounding;
+  awaitsAnswer = round.has(round.ADDRESSED) && round.kind() !== RoundKind.Sounding;
 }
 
 export function rebase(): void {
@@ -58,11 +59,10 @@ export function gotUplink(sender: i32, untilEnd: i32): void {
   _uplinkFrom = sender;
   uplinkFrames++;
   lastUntilEnd = untilEnd;
-  _unanswered = false;
 }
 
 export function gotAck(): void {
-  _unanswered = false;
+  awaitsAnswer = false;
 }
 
 /** The frames that have come from a client. */

@@ -28,8 +28,6 @@ export const SCHEDULED: i32 = Shape.Polled | Shape.Duplex | Shape.Resumed;
 export const ADDRESSED: i32 = SCHEDULED | Shape.Paused;
 /** Its uplink starts first, and keeps to δ. */
 export const WITHIN_DELTA: i32 = Shape.Paused | Shape.Resumed;
-/** Its downlink's heads are written once the header is on its way. */
-export const UNWRITTEN: i32 = Shape.Duplex | Shape.Resumed;
 
 let shape: Shape = Shape.None;
 let _kind: RoundKind = RoundKind.Open;

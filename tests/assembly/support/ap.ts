@@ -91,6 +91,7 @@ export function deliverDownlink(lost: i32 = 0): Command {
   const sent = sendDownlink();
   host.skipTo(sent.endUs + wire.durationOf(sent));
   acknowledge(sent, lost);
+  host.catchUp();
   return sent;
 }
 
