@@ -8,13 +8,19 @@ import * as settings from "../core/settings";
 import { MAX_REPORT_BYTES } from "../frames/data";
 import { queueOf } from "../mac/queues";
 
+/** While no value changes, probes are measured only once in so many epochs. */
+const STILL_EPOCHS: i32 = 4;
+
 /** In blocks of 8 bytes: a byte or a nibble for each downlink client. */
 const VALUES: usize = memory.data(select<i32>(256, UNUSED, CLIENT), 8);
-/** The downlink clients whose pilot has been measured in this epoch. */
+/** The downlink clients whose pilot has been measured lately. */
 const MEASURED: usize = memory.data(SET_BYTES, 4);
 export const REPORT: usize = memory.data(MAX_REPORT_BYTES, 4);
 
 let couplings: bool = false;
+/** A value has changed in this epoch; and the epochs since `MEASURED` was cleared. */
+let changed: bool = false;
+let stillEpochs: i32 = 0;
 /** Blocks, as bits: those with a known value, those that the AP has yet to hear, and those in the frame. */
 let used: i32 = 0;
 let unsent: i32 = 0;
@@ -43,6 +49,8 @@ function forgetValues(): void {
   carried = 0;
   refreshed = 0;
   laterFrom = 0;
+  changed = false;
+  stillEpochs = 0;
 }
 
 export function reset(): void {
@@ -67,7 +75,11 @@ export function newEpoch(): void {
   demand += (((<i32>(<u16>(arrivals - arrivalsSeen))) << 8) - demand) >> 2;
   arrivalsSeen = arrivals;
   due = true;
-  clear(MEASURED, SET_BYTES);
+  if (++stillEpochs >= STILL_EPOCHS || changed) {
+    clear(MEASURED, SET_BYTES);
+    stillEpochs = 0;
+  }
+  changed = false;
   // One block is repeated each epoch, so that a planner that has restarted learns them all again.
   if (used !== 0) {
     const later = used & (-2 << refreshed);
@@ -94,6 +106,7 @@ export function record(downlink: i32, value: i32): void {
   if (after === before) return;
   store<u8>(VALUES + index, after);
   const block = 1 << (index >> 3);
+  changed = true;
   used |= block;
   unsent |= block;
   carried &= ~block;

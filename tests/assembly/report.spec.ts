@@ -82,10 +82,13 @@ describe("a client's report", () => {
     }
   });
 
-  it("wants each pilot measured once an epoch", () => {
-    report.record(9, 0);
-    expect(report.isMeasured(9)).toBe(true);
-    report.newEpoch();
-    expect(report.isMeasured(9)).toBe(false);
+  it("wants each pilot measured in the epoch after a change, and else in every fourth", () => {
+    const wanted: bool[] = [];
+    for (let epoch = 0; epoch < 7; epoch++) {
+      wanted.push(!report.isMeasured(9));
+      if (wanted[epoch]) report.record(9, 3);
+      report.newEpoch();
+    }
+    expect(wanted).toStrictEqual([true, true, false, false, false, true, false]);
   });
 });
