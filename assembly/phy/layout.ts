@@ -47,7 +47,7 @@ export const MOST_LEVEL_Q8: i32 = LEAST_LEVEL_Q8 + 127 * LEVEL_STEP_Q8;
 /** What interference 10 dB under the noise costs. An uplink that does not hear the pilot may cause as much. */
 const LEAST_MARGIN_Q8: i32 = 106;
 /** A downlink that has more margin than a full-power uplink needs lowers its power, and keeps this much in hand. */
-const KEPT_Q8: i32 = 2 * 256;
+const KEPT_Q8: i32 = 256;
 /** It stops where its own signal lies so far under the noise, and costs the uplink half a dB. */
 const QUIET_Q8: i32 = 9 * 256;
 const MOST_ACK_BACKOFF_Q8: i32 = 60 * 256;

@@ -202,9 +202,9 @@ describe("a scheduled pair", () => {
 
   it("spends margin that no uplink needs on a weaker downlink, which the AP hears less of", () => {
     const header = ap.startPair(0);
-    // Of the 11.9 dB, the uplink takes 3 and 2 stay in hand.
-    expect(host.untilFrame(wire.DATA).powerQ8).toBe(host.FULL_POWER - 6 * DB);
-    expect(wire.allowedDb(header)).toBe(2);
+    // Of the 11.9 dB, the uplink takes 3 and 1 stays in hand.
+    expect(host.untilFrame(wire.DATA).powerQ8).toBe(host.FULL_POWER - 7 * DB);
+    expect(wire.allowedDb(header)).toBe(1);
   });
 
   it("has its ACKs in turn if the AP's own would drown the downlink client's", () => {

@@ -35,12 +35,12 @@ test("a trim lowers the uplink's power", () => {
 });
 
 test("margin that a full-power uplink leaves lowers the AP's power, up to a limit", () => {
-  // Of 26.9 dB, 3 go to the uplink and 2 are kept. 20 dB of self-interference, less 21, cost 2.5.
+  // Of 26.9 dB, 3 go to the uplink and 1 is kept. 20 dB of self-interference, less 22, cost 2.
   expect(shares({ down: 50, up: 20, coupling: 0, rise: 20 })).toEqual({
     down: 54,
     up: 36,
-    cut: 21,
-    allowed: 2,
+    cut: 22,
+    allowed: 1,
   });
   // Its own signal stays no further than 9 dB under the noise, and within its radio's range.
   expect(shares({ down: 50, up: 20, coupling: 0 }).cut).toBe(12);
