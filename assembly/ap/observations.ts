@@ -38,8 +38,8 @@ export function heardUplink(id: i32): void {
   store<u8>(recordOf(id), 0, ClientField.UplinkSilence);
 }
 
-/** The levels are those that the scheme goes by. */
-export function record(id: i32, downlinkSnrQ8: i32, uplinkSnrQ8: i32, trimQ8: i32): void {
+/** The SNRs are those that the scheme goes by, and `misreadQ8` is by how much it thinks that the AP reads low. */
+export function record(id: i32, downlinkSnrQ8: i32, uplinkSnrQ8: i32, trimQ8: i32, misreadQ8: i32 = 0): void {
   const at = recordOf(id);
   const queue = queueOf(id);
   store<u8>(at, has(PRESENT, id), ClientField.Present);
@@ -51,7 +51,7 @@ export function record(id: i32, downlinkSnrQ8: i32, uplinkSnrQ8: i32, trimQ8: i3
   store<u16>(at, queue.meanBytes, ClientField.MeanBytes);
   const link = LINKS + (id - 1) * LinkField.Size;
   store<i8>(link, clamp((trimQ8 + 32) >> 6, -128, 127), LinkField.PowerTrim);
-  store<i16>(LINKS + MEASURED + (id - 1) * 2, clamp(clientOf(id).uplinkSnrQ8, -0x8000, 0x7fff));
+  store<i16>(LINKS + MEASURED + (id - 1) * 2, clamp(clientOf(id).uplinkSnrQ8 + misreadQ8, -0x8000, 0x7fff));
   const rangeDb = <i32>clientOf(id).rangeDb;
   store<u8>(
     link,

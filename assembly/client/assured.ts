@@ -17,7 +17,7 @@ import {
 } from "../frames/round";
 import { uplinkBackoffQ8 } from "../phy/layout";
 import { GUARD_Q8, powerStepQ8 } from "../phy/power";
-import { dataRate, selectRate, sureRate, UNUSABLE } from "../phy/rate";
+import { dataRate, selectedFromQ8, selectRate, sureRate, UNUSABLE } from "../phy/rate";
 import * as cell from "./cell";
 import * as probe from "./probe";
 import * as turn from "./turn";
@@ -93,9 +93,9 @@ function snrQ8(): i32 {
   return cell.snrAtAp() - handicapIn(grant);
 }
 
-/** For a poll with no downlink beside it, or `UNUSABLE`. */
+/** For a poll with no downlink beside it, or `UNUSABLE`. The handicap lowers the rate, and never makes the link unusable. */
 export function polledRate(): i32 {
-  const rate = uplink.waryOf(dataRate(snrQ8()));
+  const rate = uplink.waryOf(dataRate(max(snrQ8(), min(cell.snrAtAp(), selectedFromQ8(0)))));
   return rate === UNUSABLE || allowedIn(grant) !== STRICT_Q8 || uplink.fits(rate, turn.symbols())
     ? rate
     : UNUSABLE;

@@ -101,3 +101,18 @@ describe("a client that reads its levels too high", () => {
     expect(abs(snrQ8 - 35 * DB)).toBeLessThanOrEqual(DB);
   });
 });
+
+describe("an AP that reads its levels too low", () => {
+  it("goes by the mean of the cell's radios, once three clients have outvoted it", () => {
+    ap.startScheduled();
+    const snrsQ8: i32[] = [];
+    for (let client = 1; client <= 3; client++) {
+      ap.admit(client);
+      ap.hear(wire.withReading(wire.linked(wire.data(client, 0, 1), 0), 2 * (35 + 2)));
+      host.skipTo(client * host.EPOCH - 4000);
+      snrsQ8.push(ap.nextObservations().i16At(ClientField.DownlinkSnr));
+      ap.passOpenRound();
+    }
+    expect(snrsQ8).toStrictEqual([35 * DB, 35 * DB, 35 * DB + (3 * 2 * DB) / 4]);
+  });
+});

@@ -67,7 +67,13 @@ export function onBeaconSent(): void {
 
 export function observe(id: i32): void {
   fades.review(id, has(PRESENT, id));
-  observations.record(id, trims.downlinkSnrQ8(id), trims.uplinkSnrQ8(id), trims.couplingTrimQ8(id));
+  observations.record(
+    id,
+    trims.downlinkSnrQ8(id),
+    trims.uplinkSnrQ8(id),
+    trims.couplingTrimQ8(id),
+    readings.commonQ8(),
+  );
 }
 
 /** A client that comes in by itself uses its turn. After a second time, it must wait to be polled. */

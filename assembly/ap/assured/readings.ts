@@ -16,9 +16,16 @@ const MOST_SAMPLES: i32 = 16;
 /** The cell's figures follow the last 64 rounds, and are kept in 1/64 of their unit. */
 const MEMORY_SHIFT: i32 = 6;
 const FULL_WEIGHT: i32 = 256;
+/** Fewer radios cannot outvote the AP, and one that is far off cannot mislead it by more than a rate. */
+const LEAST_RADIOS: i32 = 4;
+const MOST_COMMON_Q8: i32 = 3 * 256;
 
 const MISREADINGS: usize = memory.data(PEERS * offsetof<Misreading>(), 4);
 
+/** The AP and the clients that it has compared itself with, and all their misreadings. */
+let radios: i32 = 1;
+let misreadSumQ8: i32 = 0;
+let _commonQ8: i32 = 0;
 /** How much a probe counts against the level known before it. Noisy readings and fast fading both lower that. */
 let weight: i32 = 0;
 /** The mean distance from the level known before a probe to the estimate after it, and from that to the level of the ACK. */
@@ -35,6 +42,9 @@ function misreadingOf(id: i32): Misreading {
 export function reset(): void {
   clear(MISREADINGS, PEERS * offsetof<Misreading>());
   weight = FULL_WEIGHT;
+  radios = 1;
+  misreadSumQ8 = 0;
+  _commonQ8 = 0;
   drift = 0;
   doubt = 0;
 }
@@ -47,8 +57,21 @@ export function misreadQ8(id: i32): i32 {
 export function compare(id: i32, reading: i32, snrQ8: i32): void {
   const misreading = misreadingOf(id);
   const steps = ((reading - (snrQ8 >> READING_STEP_SHIFT)) << 25) >> 25;
+  if (misreading.samples === 0) radios++;
   if (<i32>misreading.samples < MOST_SAMPLES) misreading.samples++;
-  misreading.q8 += <i16>(((steps << READING_STEP_SHIFT) - <i32>misreading.q8) / <i32>misreading.samples);
+  const changeQ8 = ((steps << READING_STEP_SHIFT) - <i32>misreading.q8) / <i32>misreading.samples;
+  misreading.q8 += <i16>changeQ8;
+  misreadSumQ8 += changeQ8;
+  if (radios >= LEAST_RADIOS) _commonQ8 = clamp(misreadSumQ8 / radios, -MOST_COMMON_Q8, MOST_COMMON_Q8);
+}
+
+/** By how much the AP reads levels lower than the mean of the cell's radios, which is the best guess at the truth. */
+export function commonQ8(): i32 {
+  return _commonQ8;
+}
+
+export function isCompared(id: i32): bool {
+  return misreadingOf(id).samples !== 0;
 }
 
 /** How far a link has moved, as a rule, since the AP last heard it. */
