@@ -148,7 +148,7 @@ class AssuredPlanner {
     const solution = this.solver.solve({
       ...bounds,
       floor,
-      demand: bounds.demand.map(raise),
+      demand: demand.map(raise),
       columns,
       flows: floor.length,
     });

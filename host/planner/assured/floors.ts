@@ -28,10 +28,8 @@ export interface Shares {
 
 /** This part of the epoch is dealt out equally among the clients, on top of their floors. */
 const BONUS_SHARE = 0.1;
-/** The default cell gains this share of its throughput over 802.11. A cell that gains less has less to deal out. */
+/** The default cell gains this share of its throughput over 802.11. A cell that gains less has much less to deal out. */
 const FULL_GAIN = 0.6;
-/** A flow takes surplus up to this multiple of what the mean client has under 802.11. */
-const MOST_SHARES = 12;
 
 /** A link as 802.11 would use it, with bursts of up to `burstUs`. */
 export function contenderOf(link: LoneLink, demandFps: number, timing: Timing, burstUs: number): DcfFlow {
@@ -83,11 +81,7 @@ export function boundsOf(
     (flow) => isPlanned(flow) && (isDownlink(flow) || !isPlanned(downlinkFlowOf(clientOf(flow)))),
   );
   const sliceUs =
-    (Math.min(multiple, 1) * Math.min(gained / FULL_GAIN, 1) * BONUS_SHARE * epochUs) / takers.length;
+    (Math.min(multiple, 1) * Math.min(gained / FULL_GAIN, 1) ** 2 * BONUS_SHARE * epochUs) / takers.length;
   for (const flow of takers) if (Number.isNaN(flows.floorFps[flow])) bonus[flow] = sliceUs / frameUs[flow];
-
-  const total = own.reduce((sum, frames, flow) => sum + (isPlanned(flow) ? frames : 0), 0);
-  const most = takers.length > 0 ? (MOST_SHARES * total) / takers.length : Infinity;
-  const capped = demand.map((frames, flow) => Math.min(frames, Math.max(most, floor[flow] + bonus[flow])));
-  return { epochUs, floor, bonus, demand: capped, floorScale: 1 };
+  return { epochUs, floor, bonus, demand, floorScale: 1 };
 }

@@ -35,8 +35,7 @@ const assured: ProblemBuilder = (network, guarantee) => {
   };
   const limits = { demand: demandPerEpoch(network), epochUs: network.epochUs };
   const bounds = boundsOf(network, shares, guarantee, limits);
-  // The result's opportunities are counts, so no cap on the surplus may leave a part of the epoch unused.
-  return { ...bounds, ...limits, flows: contenders.length, columns: singleRounds(network, rates, timing) };
+  return { ...bounds, flows: contenders.length, columns: singleRounds(network, rates, timing) };
 };
 
 const paper: ProblemBuilder = (network) => paperProblem(network);
