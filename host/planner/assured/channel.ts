@@ -5,53 +5,36 @@ import { clientOf, downlinkFlowOf, FLOWS, uplinkFlowOf } from "../network.js";
 import { couplingDbOf, type Observations } from "../observations.js";
 import { MEMORY } from "./links.js";
 
-/** On exact radios, what the AP learns moves a level by up to this much. That part is its daring, and not the link. */
-const DARING_DB = 1;
+/** On exact radios, what the AP learns lowers a level by less than this, and may raise it. That is its daring, and not the link. */
+const DARING_DB = 0.75;
+/** A station that hopes for more than this soon learns better. */
+const MOST_MISJUDGED_DB = 2;
 /** Two clients lie, as a rule, further apart than the further one lies from the AP. */
 const UNMEASURED_LOSS = toRatio(4);
 /** By `Coupling` byte, and 0 where that is unknown. */
 const COUPLING_RATIOS = Float64Array.from({ length: 256 }, (_, byte) => toRatio(couplingDbOf(byte)) || 0);
 
-/**
- * By how much the AP reads too high. Where radios disagree by more than the AP dares, the middle one is taken to be right.
- * A client's trim holds how far it reads above the AP.
- */
-function misreadByAp({ clients, present, links }: Observations): number {
-  const trims = links?.trimDb.filter((_, client) => client <= clients && present[client]).sort() ?? [];
-  return trims[trims.length - 1] - trims[0] > DARING_DB ? -trims[trims.length >> 1] : 0;
-}
-
 export class Channel {
-  /** By flow: the latest measured level, with what the AP has learned of the link on average. */
+  /** By flow: the latest measured level, less what the AP has found the link to lack on average. */
   readonly snrDb = new Float64Array(FLOWS);
-  /** By flow: the mean of what it has learned, and the weight of the epochs in that. */
+  /** By flow: the level by which its sender would pick a rate. A rate control hopes for as much more as the level has just moved, and counts a dip half. */
+  readonly believedDb = new Float64Array(FLOWS);
+  /** By flow: the means of the level and of what the AP has learned, and the weight of the epochs in them. */
+  readonly #meanDb = new Float64Array(FLOWS);
   readonly #learnedDb = new Float64Array(FLOWS);
   readonly #weight = new Float64Array(FLOWS);
-  #movedDb = 0;
-  #moves = 0;
 
-  /** By how much a level has lately moved from one epoch to the next, on average. */
-  get unrestDb(): number {
-    return this.#moves && this.#movedDb / this.#moves;
-  }
-
-  learn(seen: Observations): void {
-    const { clients, present, snrDb, measuredDb = snrDb } = seen;
-    const misreadDb = seen.measuredDb ? misreadByAp(seen) : 0;
-    this.#movedDb *= MEMORY;
-    this.#moves *= MEMORY;
+  learn({ clients, present, snrDb, measuredDb = snrDb }: Observations): void {
     for (let flow = 0; flow < 2 * clients; flow++) {
       const weight = present[clientOf(flow)] ? this.#weight[flow] * MEMORY + 1 : 0;
+      const gain = 1 / Math.max(weight, 1);
       this.#weight[flow] = weight;
-      this.#learnedDb[flow] += (snrDb[flow] - measuredDb[flow] - this.#learnedDb[flow]) / Math.max(weight, 1);
-      // An AP that reads too high learns that from its losses. One that reads too low has none to learn from.
-      const learnedDb = this.#learnedDb[flow] + Math.max(misreadDb, 0);
-      const db =
-        measuredDb[flow] - misreadDb + learnedDb - Math.min(Math.max(learnedDb, -DARING_DB), DARING_DB);
-      if (weight > 1) {
-        this.#movedDb += Math.abs(db - this.snrDb[flow]);
-        this.#moves++;
-      }
+      this.#learnedDb[flow] += (snrDb[flow] - measuredDb[flow] - this.#learnedDb[flow]) * gain;
+      const db = measuredDb[flow] + (this.#learnedDb[flow] < -DARING_DB ? this.#learnedDb[flow] : 0);
+      this.#meanDb[flow] += (db - this.#meanDb[flow]) * gain;
+      const movedDb = weight > 1 ? Math.abs(this.snrDb[flow] - db) : 0;
+      const hopedDb = db + Math.min(movedDb, MOST_MISJUDGED_DB);
+      this.believedDb[flow] = Math.max(hopedDb, (hopedDb + this.#meanDb[flow]) / 2);
       this.snrDb[flow] = db;
     }
   }

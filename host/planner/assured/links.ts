@@ -9,6 +9,10 @@ import { type PlannerSettings, rateAt } from "../strategy.js";
 export const MEMORY = 0.95;
 /** The model's delivery ratio weighs as much as this many attempts. */
 const PRIOR_ATTEMPTS = 8;
+/** The shortest frames need about this much less SINR than the table's. */
+const SHORT_GAIN_DB = 1;
+/** Among collisions, a rate control finds a faster rate better only if this share of its frames arrives. */
+const LEAST_KEPT = 0.85;
 
 export class Links {
   /** By flow: the mean, because a plan lasts longer than a fade. */
@@ -64,6 +68,28 @@ export class Links {
       (this.#successes[at] + PRIOR_ATTEMPTS * prior) / (this.#attempts[at] + PRIOR_ATTEMPTS),
       1,
     );
+  }
+
+  /**
+   * The share of a flow's frames that arrive, over what its level promises. Signals from outside hit it alone and in pairs,
+   * so the better of two counts holds: that of its lone frames, which may be few, and that of all.
+   */
+  survival(flow: number, payloadBytes: number): number {
+    const { delivery } = this.expected(this.snrDb[flow], payloadBytes);
+    const [alone, paired] = [2 * flow, 2 * flow + 1];
+    const promised = this.#attempts[alone] * delivery + this.#attempts[paired];
+    const ofAll =
+      (this.#successes[alone] + this.#successes[paired] + PRIOR_ATTEMPTS) / (promised + PRIOR_ATTEMPTS);
+    return Math.min(Math.max(this.delivery(flow, false, delivery) / delivery || 0, ofAll), 1);
+  }
+
+  /** The rate that a contending station settles on. The table's is for 1500 bytes, and shorter frames may bear the next. */
+  contendingRate(snrDb: number, payloadBytes: number): number {
+    const { rate } = this.expected(snrDb, payloadBytes);
+    const next = rateAt(this.settings, snrDb + SHORT_GAIN_DB);
+    const bears =
+      this.settings.delivery.ratio(Math.max(next, 0), snrDb, payloadBytes + DATA_OVERHEAD_BYTES) > LEAST_KEPT;
+    return next > rate && bears ? next : rate;
   }
 
   /** The rate of a lone frame at an SNR, and what the model expects to arrive. The firmware tries the lowest rate when none seems to work. */

@@ -56,10 +56,10 @@ export class Loads {
   wanted(seen: Observations, flow: number): number {
     // A transfer offers only what it got, and can double that.
     if (this.isTransfer(seen, flow) && this.depth(flow) > 1) return 2 * seen.demand[flow];
-    // Demand is smoothed, and outlasts a burst. A queue that has run empty has shown what it had.
-    return seen.backlog[flow] > 0 || !seen.links
+    // Demand is smoothed, and outlasts a burst. A queue that is running empty has shown what it had.
+    return seen.backlog[flow] > this.#peak[flow] / 2 || !seen.links
       ? seen.demand[flow]
-      : Math.min(seen.demand[flow], seen.delivered(flow));
+      : Math.min(seen.demand[flow], seen.delivered(flow) + seen.backlog[flow]);
   }
 
   /** The most that its queue could give to a burst, if it were served more slowly. */

@@ -2,7 +2,7 @@
 import { DATA_OVERHEAD_BYTES } from "../../phy/airtime.js";
 import { DCF_11A } from "../dcf/contenders.js";
 import { PlayedCell, type PlayedFlow } from "../dcf/played-cell.js";
-import { FLOWS, isDownlink } from "../network.js";
+import { FLOWS, isDownlink, reverseOf } from "../network.js";
 import type { Observations } from "../observations.js";
 import type { PlannerSettings } from "../strategy.js";
 import { Channel } from "./channel.js";
@@ -14,13 +14,10 @@ import type { Loads } from "./loads.js";
 const TURNS = 600;
 /** A count of n turns is uncertain by this many times √n, which is more than chance alone because backoffs double. */
 const DEVIATIONS = 2.5;
-/**
- * A station misjudges its level by as much as that moves in an epoch. Beyond this much its rate control holds back instead.
- * The AP hears a client less often than the client hears it, and errs twice as far.
- */
-const MOST_MISJUDGED_DB = 1.2;
-/** A station that wins fewer turns of a play than this gives its rate control too little to learn from, and errs further. */
-const FEW_TURNS = 7;
+/** A flow with more uncertainty than this is so starved that its part of the bonus is room enough. */
+const MOST_ROOM = 0.3;
+/** Fades and tries cost an exchange up to this much, and the model has those already. Losses beyond it are an interferer's. */
+const OWN_SURVIVAL = 0.8;
 
 export class OwnShares {
   readonly #cell: PlayedCell;
@@ -29,7 +26,7 @@ export class OwnShares {
   readonly #fps = new Float64Array(FLOWS);
   readonly #turns = new Float64Array(FLOWS);
   #plays = 0;
-  /** By flow: under 1 for a link that delivers less than half of what its level promises, or its floor would fill the air. */
+  /** By flow: under 1 for a link that delivers under half of its frames, or its floor would fill the air. */
   readonly #kept = new Float64Array(FLOWS);
   readonly #frameUs = new Float64Array(FLOWS);
 
@@ -74,22 +71,23 @@ export class OwnShares {
   #contender(seen: Observations, link: LoneLink, part: number, stretch: number): PlayedFlow | undefined {
     const { links, loads, settings } = this;
     const { flow, payloadBytes } = link;
-    const { snrDb, unrestDb } = this.#channel;
-    const { rate, delivery } = links.expected(snrDb[flow], payloadBytes);
+    const { snrDb, believedDb } = this.#channel;
+    const burstUs = seen.links?.burstUs ?? 0;
     const demandFps = (loads.wanted(seen, flow) * 1e6) / (part * seen.epochUs);
-    if (!(demandFps > 0 && delivery > 0)) return undefined;
-    const alone = { flow, payloadBytes, mostFrames: loads.mostFrames(seen, flow), rate, delivery };
-    const contender = contenderOf(alone, demandFps, settings.timing, seen.links?.burstUs ?? 0);
-    const promised = links.expected(links.snrDb[flow], payloadBytes).delivery;
-    this.#kept[flow] = Math.min((2 * link.delivery) / promised, 1) || 0;
-    this.#frameUs[flow] = frameUsOf(contender) / this.#kept[flow];
-
-    const misjudgedDb =
-      Math.min(unrestDb, MOST_MISJUDGED_DB) *
-      (isDownlink(flow) ? 2 : 1 + (FEW_TURNS / (1 + this.#turns[flow])) ** 2);
-    const spareDb = snrDb[flow] - settings.delivery.evenOddsDb(rate, payloadBytes + DATA_OVERHEAD_BYTES);
-    const outage = misjudgedDb > 0 ? 1 / (1 + Math.exp(Math.abs(spareDb) / misjudgedDb)) : 0;
-    return Object.assign(contender, { stretch, outage });
+    this.#kept[flow] = Math.min(2 * link.delivery, 1);
+    if (!(demandFps > 0 && link.delivery > 0)) return undefined;
+    const mostFrames = loads.mostFrames(seen, flow);
+    const rate = links.contendingRate(believedDb[flow], payloadBytes);
+    const delivery = settings.delivery.ratio(rate, snrDb[flow], payloadBytes + DATA_OVERHEAD_BYTES);
+    this.#frameUs[flow] = frameUsOf(
+      contenderOf({ ...link, mostFrames }, demandFps, settings.timing, burstUs),
+    );
+    // The data must get through at one end, and its ACK at the other.
+    const survival = links.survival(flow, payloadBytes) * links.survival(reverseOf(flow), payloadBytes);
+    return Object.assign(
+      contenderOf({ flow, payloadBytes, mostFrames, rate, delivery }, demandFps, settings.timing, burstUs),
+      { stretch, outage: 1 - Math.min(survival / OWN_SURVIVAL, 1) },
+    );
   }
 
   /** `own` has room for its error, which is relatively larger for a flow that 802.11 starves. `bare` has none. */
@@ -99,7 +97,7 @@ export class OwnShares {
     const oneTurnFps = this.#fps.reduce((sum, fps) => sum + fps, 0) / (TURNS * epochs);
     for (let flow = 0; flow < 2 * clients; flow++) {
       bare[flow] = (this.#kept[flow] * Math.max(this.#fps[flow], oneTurnFps) * epochUs) / 1e6;
-      own[flow] = bare[flow] * (1 + DEVIATIONS / Math.sqrt(1 + this.#turns[flow] * epochs));
+      own[flow] = bare[flow] * (1 + Math.min(DEVIATIONS / Math.sqrt(this.#turns[flow] * epochs), MOST_ROOM));
     }
     return { own, bare, frameUs: this.#frameUs };
   }

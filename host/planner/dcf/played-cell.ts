@@ -17,7 +17,7 @@ export interface Levels {
 export interface PlayedFlow extends DcfFlow {
   /** Its backoffs last this many times as long, if its sender often has nothing while it waits for answers. */
   stretch: number;
-  /** The chance that a whole transmission is lost because its sender has misjudged the level. */
+  /** The chance that a whole transmission is lost to signals from outside the cell. */
   outage: number;
 }
 
@@ -36,6 +36,8 @@ const QUANTILES = 8;
 const FRAME_BYTES = 1500;
 /** The failures after which the AP of `half-duplex` lowers a frame's rate. */
 const PATIENCE = 2;
+/** Longer than any backoff, and within 32 bits. */
+const MOST_WAIT_US = 2 ** 30;
 
 /** By rate × `QUANTILES` + quantile: the SINR, as a ratio, that a frame needs with so much luck. */
 function needs(delivery: DeliveryModel, bytes: number): Float64Array {
@@ -59,9 +61,9 @@ export class PlayedCell {
   readonly #backoffUs = new Int32Array(NODES);
   readonly #waitUs = new Int32Array(NODES);
   readonly #failures = new Int32Array(NODES);
-  /** By node: from when it has a frame, and when it starts unless another does first. */
+  /** By node: from when it has a frame, and all that it hears of a collision. */
   readonly #readyUs = new Float64Array(NODES);
-  readonly #startUs = new Float64Array(NODES);
+  readonly #heard = new Float64Array(NODES);
   /** By flow: its queue between plays, and within one when the first frame of that queue arrived or will arrive. */
   readonly #queued = new Float64Array(FLOWS);
   readonly #firstUs = new Float64Array(FLOWS);
@@ -165,33 +167,38 @@ export class PlayedCell {
     return { ...flow, rate, frames, dataUs, delivery: 1 };
   }
 
-  /** Counts the backoffs down from `freeUs` until one ends, and notes who starts before sensing that. Returns when. */
+  /**
+   * Counts the backoffs down from `freeUs` until one ends, and notes who starts before sensing that. Returns when.
+   * The loops over all nodes take most of a play's time, so they avoid branches that chance decides.
+   */
   #contend(freeUs: number): number {
     const { nodes } = this.#levels;
     const { slotUs, senseUs } = this.timing;
     const backoffUs = this.#backoffUs;
     const waitUs = this.#waitUs;
     const readyUs = this.#readyUs;
-    const startUs = this.#startUs;
-    let firstUs = Infinity;
+    let idleUs = Infinity;
     for (let node = 0; node < nodes; node++) {
-      const countedUs = freeUs + waitUs[node] + backoffUs[node];
-      const atUs = Math.max(countedUs, readyUs[node]);
-      startUs[node] = atUs;
-      if (atUs < firstUs) firstUs = atUs;
+      const countedUs = waitUs[node] + backoffUs[node];
+      if (countedUs < idleUs) idleUs = Math.min(Math.max(countedUs, readyUs[node] - freeUs), idleUs);
     }
-    const idleUs = Math.round(firstUs - freeUs);
-    const sensedUs = firstUs + senseUs;
+    const sensedUs = idleUs + senseUs;
+    const countableUs = Math.min(Math.round(idleUs), MOST_WAIT_US) | 0;
+    const slotsPerUs = 1 / slotUs;
     let count = 0;
     for (let node = 0; node < nodes; node++) {
-      if (startUs[node] < sensedUs || startUs[node] === firstUs) this.#senders[count++] = node;
-      else if (readyUs[node] <= firstUs && idleUs > waitUs[node]) {
-        const leftUs = backoffUs[node] - Math.floor((idleUs - waitUs[node]) / slotUs) * slotUs;
-        backoffUs[node] = Math.max(leftUs, 0);
+      const lateUs = readyUs[node] - freeUs;
+      if (lateUs > idleUs && lateUs >= sensedUs) continue;
+      const countedUs = waitUs[node] + backoffUs[node];
+      if (countedUs < sensedUs || countedUs <= idleUs) this.#senders[count++] = node;
+      else {
+        const afterWaitUs = (countableUs - waitUs[node]) | 0;
+        const slots = (((afterWaitUs & ~(afterWaitUs >> 31)) + 0.5) * slotsPerUs) | 0;
+        backoffUs[node] -= slots * slotUs;
       }
     }
     this.#count = count;
-    return firstUs;
+    return freeUs + idleUs;
   }
 
   /** Plays the senders' frames and the ACK, if there is one. Returns for how long the channel is busy. */
@@ -201,7 +208,7 @@ export class PlayedCell {
     let last = 0;
     for (let k = 0; k < count; k++) {
       const node = this.#senders[k];
-      const flow = node === 0 ? this.#nextDownlink(this.#startUs[0]) : uplinkFlowOf(node);
+      const flow = node === 0 ? this.#nextDownlink(Math.max(nowUs, this.#readyUs[0])) : uplinkFlowOf(node);
       this.#played[k] = this.#retreated(this.#flows[flow] as PlayedFlow);
       const { frames, dataUs } = this.#played[k];
       this.#sent[k] = flow;
@@ -293,7 +300,7 @@ export class PlayedCell {
     const eifsUs = this.#eifsUs;
     const waitUs = this.#waitUs;
     for (let node = 0, at = nodes * to; node < nodes; node++, at++) {
-      waitUs[node] = ratio[at] < needed && ratio[at] >= lock ? eifsUs : 0;
+      waitUs[node] = -(Number(ratio[at] < needed) & Number(ratio[at] >= lock)) & eifsUs;
     }
     waitUs[from] = waitUs[to] = 0;
   }
@@ -301,19 +308,21 @@ export class PlayedCell {
   /** So does one that locks on to a frame that ends last, or it waits about as long for the ACK that the frame announces. */
   #waitAfterData(last: number): void {
     const { nodes, ratio } = this.#levels;
-    const count = this.#count;
-    const senders = this.#senders;
-    const dataUs = this.#dataUs;
-    const lock = this.#lock;
+    const heard = this.#heard;
+    const waitUs = this.#waitUs;
+    const eifsUs = this.#eifsUs;
+    const lockedShare = this.#lock / (1 + this.#lock);
     for (let node = 0; node < nodes; node++) {
-      let all = 1;
-      let level = 0;
-      for (let k = 0; k < count; k++) {
-        const each = ratio[nodes * senders[k] + node];
-        all += each;
-        if (each > level && dataUs[k] === dataUs[last]) level = each;
-      }
-      this.#waitUs[node] = level >= lock * (all - level) ? this.#eifsUs : 0;
+      heard[node] = 1;
+      waitUs[node] = 0;
+    }
+    for (let k = 0; k < this.#count; k++) {
+      for (let node = 0, at = nodes * this.#senders[k]; node < nodes; node++, at++) heard[node] += ratio[at];
+    }
+    for (let k = 0; k < this.#count; k++) {
+      if (this.#dataUs[k] < this.#dataUs[last]) continue;
+      for (let node = 0, at = nodes * this.#senders[k]; node < nodes; node++, at++)
+        waitUs[node] |= -Number(ratio[at] >= lockedShare * heard[node]) & eifsUs;
     }
   }
 }

@@ -174,30 +174,25 @@ describe("the channel for 802.11", () => {
     return seen;
   }
 
-  test("is as measured, with what the AP has learned beyond its daring", () => {
-    const levels = [20.5, 17, 24].map((snrDb) => {
+  test("is as measured, less what the AP has found the link to lack beyond its daring", () => {
+    const levels = [19.5, 17, 24].map((snrDb) => {
       const channel = new Channel();
       channel.learn(observe(new Observations(), 20, snrDb));
       return channel.snrDb[1];
     });
-    expect(levels).toEqual([20, 18, 23]);
+    expect(levels).toEqual([20, 17, 20]);
   });
 
-  test("is what the middle client reads, where the radios disagree", () => {
-    const levels = [
-      [0.5, 0.5, 0.5],
-      [1, 3, 5],
-    ].map((trims) => {
-      const [{ seen }, channel] = [busyCell(3), new Channel()];
-      seen.measuredDb = seen.snrDb;
-      seen.links.trimDb.set(trims, 1);
-      channel.learn(seen);
-      return channel.snrDb[1];
+  test("is overrated by as much as it has moved, up to 2 dB, and a dip counts half", () => {
+    const channel = new Channel();
+    const believed = [20, 21, 30, 10].map((db) => {
+      channel.learn(observe(new Observations(), db, db));
+      return channel.believedDb[1];
     });
-    expect(levels).toEqual([30, 33]);
+    expect(believed).toEqual([20, 22, 32, expect.closeTo(16, 0)]);
   });
 
-  test("is the AP's own where Links holds no measured levels, and its unrest is the mean step", () => {
+  test("is the AP's own where Links holds no measured levels", () => {
     const [seen, channel] = [observe(new Observations(), 20, 25), new Channel()];
     for (const snrDb of [10, 12, 10]) {
       seen.onLinks([16, 0, 15, 1023, 7], Uint8Array.of(0, 1));
@@ -207,7 +202,7 @@ describe("the channel for 802.11", () => {
       );
       channel.learn(seen);
     }
-    expect([channel.snrDb[1], channel.unrestDb]).toEqual([10, expect.closeTo(2, 9)]);
+    expect(channel.snrDb[1]).toBe(10);
   });
 });
 
@@ -230,6 +225,16 @@ describe("own shares", () => {
     expect(Math.min(...sharesOf(busyCell(255)).own)).toBeGreaterThan(0);
   });
 
+  test("a station whose frames an interferer spoils backs off, and the others gain", () => {
+    const [clean, hit] = [100, 40].map((arrived) => {
+      const cell = busyCell(4);
+      cell.seen.attempts[2] = 100;
+      cell.seen.successes[2] = arrived;
+      return sharesOf(cell).bare;
+    });
+    expect([hit[1] < clean[1] / 3, hit[3] > clean[3]]).toEqual([true, true]);
+  });
+
   test("a share does not give way to losses until they are half, and a dead link is owed nothing", () => {
     const [whole, ...lossy] = [1, 0.5, 0.1, 0].map((delivery) => {
       const cell = busyCell(2);
@@ -247,22 +252,21 @@ describe("floors", () => {
   const flows = () => ({ ...allocateFlows(2, 100_000), reachable: Uint8Array.of(1, 1, 1, 1) });
 
   test("each flow is owed its own share, and each client an equal time on top, on its downlink if it has one", () => {
-    const { floor, bonus, demand } = boundsOf(flows(), shares, 2, limits);
+    const { floor, bonus } = boundsOf(flows(), shares, 2, limits);
     expect([...floor]).toEqual([4, 80, 0, 20]);
     expect([...bonus]).toEqual([2 * bonus[3], 0, 0, expect.toSatisfy((frames) => frames > 1)]);
-    expect(demand[1]).toSatisfy((frames) => frames > 80 && frames < 400);
   });
 
-  test("a cell that gains half as much as the default one deals out half the bonus", () => {
+  test("a cell that gains half as much as the default one deals out a quarter of the bonus", () => {
     const [full, half] = [1, 0.3].map((gained) => boundsOf(flows(), shares, 1, limits, gained).bonus[0]);
-    expect([full, half]).toEqual([20, 10]);
+    expect([full, half]).toEqual([20, 5]);
   });
 
-  test("an operator's floor stands alone, and is not capped", () => {
+  test("an operator's floor stands alone", () => {
     const cell = flows();
     cell.floorFps[0] = 9000;
-    const { floor, bonus, demand } = boundsOf(cell, shares, 1, limits);
-    expect([floor[0], bonus[0], demand[0]]).toEqual([900, 0, 900]);
+    const { floor, bonus } = boundsOf(cell, shares, 1, limits);
+    expect([floor[0], bonus[0]]).toEqual([900, 0]);
   });
 });
 
