@@ -2,6 +2,9 @@ import { Kind, type Signal } from "./signal.js";
 
 const REMEMBERED = 8;
 
+const shares = (signal: Signal, startUs: number, endUs: number): boolean =>
+  signal.endUs > startUs && signal.startUs < endUs;
+
 /** The signals that are on the air, and those that have just left it. */
 export class Ether {
   readonly active: Signal[] = [];
@@ -10,7 +13,7 @@ export class Ether {
   /** The last few that ended, in no order: for pilot measurements, and for how long the channel has been idle. */
   readonly recent: Signal[] = [];
   #next = 0;
-  #window = { startUs: 0, endUs: 0, signals: [] as Signal[] };
+  readonly #window = { startUs: 0, endUs: 0, signals: [] as Signal[] };
 
   start(signal: Signal): void {
     for (const other of this.active) {
@@ -30,10 +33,14 @@ export class Ether {
 
   /** Those that had a part in a window that ends now. Many radios measure the same pilot, so the answer is kept. */
   within(startUs: number, endUs: number): readonly Signal[] {
-    if (startUs !== this.#window.startUs || endUs !== this.#window.endUs) {
-      const shares = (signal: Signal): boolean =>
-        Math.min(signal.endUs, endUs) > Math.max(signal.startUs, startUs);
-      this.#window = { startUs, endUs, signals: this.recent.concat(this.active).filter(shares) };
+    const window = this.#window;
+    if (startUs !== window.startUs || endUs !== window.endUs) {
+      const signals: Signal[] = [];
+      for (const signal of this.recent) if (shares(signal, startUs, endUs)) signals.push(signal);
+      for (const signal of this.active) if (shares(signal, startUs, endUs)) signals.push(signal);
+      window.startUs = startUs;
+      window.endUs = endUs;
+      window.signals = signals;
     }
     return this.#window.signals;
   }

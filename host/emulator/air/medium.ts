@@ -29,6 +29,7 @@ export class Medium {
   readonly #stockRadios: Radio[] = [];
   readonly #addresses = new Int16Array(Limit.Cells * 256).fill(NOBODY);
   readonly #air = new Ether();
+  readonly #takers: Int32Array;
   #lastPowerQ8 = 0;
   #lastPowerMw = 1;
 
@@ -42,6 +43,7 @@ export class Medium {
     private readonly receiveStartUs: number,
     private readonly watcher: AirWatcher,
   ) {
+    this.#takers = new Int32Array(board.dueUs.length);
     this.carrier = new CarrierSense(board, this.#air, this.#radios, receiver, timing);
   }
 
@@ -247,22 +249,34 @@ export class Medium {
   #handRound(frame: Signal): void {
     const radios = this.#radios;
     const stockRadios = this.#stockRadios;
-    if (frame.to >= 0) this.#hand(frame, radios[frame.to]);
-    else if (frame.to === GROUP) for (let id = 0; id < radios.length; id++) this.#hand(frame, radios[id]);
-    if (frame.to === GROUP) return;
-    for (let k = 0; k < stockRadios.length; k++)
-      if (stockRadios[k].id !== frame.to) this.#hand(frame, stockRadios[k]);
+    const takers = this.#takers;
+    let count = 0;
+    if (frame.to === GROUP) {
+      for (let id = 0; id < radios.length; id++) if (this.#takes(frame, radios[id])) takers[count++] = id;
+    } else {
+      if (frame.to >= 0 && this.#takes(frame, radios[frame.to])) takers[count++] = frame.to;
+      for (let k = 0; k < stockRadios.length; k++) {
+        const radio = stockRadios[k];
+        if (radio.id !== frame.to && this.#takes(frame, radio)) takers[count++] = radio.id;
+      }
+    }
+    // Each node has its own memory. Written in one go, their cache misses overlap.
+    let length = 0;
+    for (let k = 0; k < count; k++) length = radios[takers[k]].showFrame(frame);
+    for (let k = 0; k < count; k++)
+      radios[takers[k]].tellFrame(frame, this.#levelQ8(frame, takers[k]), length);
   }
 
-  #hand(frame: Signal, radio: Radio): void {
+  /** Notes what a radio makes of a frame, and says whether it is good. */
+  #takes(frame: Signal, radio: Radio): boolean {
     const reception = this.receiver.receive(frame, radio.id, frame.endUs);
     let follows = frame.burst !== undefined && frame.startUs > frame.burst.startUs;
     if (radio.stock) {
-      if (reception === Reception.Missed) return;
+      if (reception === Reception.Missed) return false;
       follows = radio.lastHeard === frame.burst && follows;
       radio.lastHeard = frame.burst ?? frame;
     }
     if (!follows || reception > radio.lastReception) radio.lastReception = reception;
-    if (reception === Reception.Good) radio.tellFrame(frame, this.#levelQ8(frame, radio.id));
+    return reception === Reception.Good;
   }
 }

@@ -24,5 +24,7 @@ export interface Radio {
   takeOrder(): Order;
   tell(type: EventType, a: number, b: number, c: number, d: number, length: number): void;
   tellDone(tonesHeard: number): void;
-  tellFrame(frame: Signal, levelQ8: number): void;
+  /** Returns the `length` for `tellFrame`, which must be the node's next event. */
+  showFrame(frame: Signal): number;
+  tellFrame(frame: Signal, levelQ8: number, length: number): void;
 }

@@ -162,8 +162,8 @@ export class Station implements Radio, Caller {
     if (this.#onAirLife === this.#life) this.tell(EventType.TransmitDone, tonesHeard, 0, 0, 0, 0);
   }
 
-  /** The firmware gets the frame's head, and of a real payload as much as a tagged Ethernet header takes. */
-  tellFrame(frame: Signal, levelQ8: number): void {
+  /** Puts the frame's head in the input, and of a real payload as much as a tagged Ethernet header takes. */
+  showFrame(frame: Signal): number {
     const { words, bytes, inputAt } = this.#input;
     const head = frame.buffer.words;
     let length = frame.headBytes;
@@ -173,6 +173,10 @@ export class Station implements Radio, Caller {
       const shown = Math.min(payload.length, TAGGED_HEAD_BYTES);
       for (let k = 0; k < shown; k++) bytes[inputAt + length++] = payload[k];
     }
+    return length;
+  }
+
+  tellFrame(frame: Signal, levelQ8: number, length: number): void {
     const rest = frame.burst ? 1 + frame.burst.endUs - frame.endUs : 0;
     this.arriving = frame;
     this.#stockRules?.onFrame();
