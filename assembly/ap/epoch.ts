@@ -65,6 +65,11 @@ export function isDue(): bool {
   return now() >= observeAt || now() >= beaconAt;
 }
 
+/** The planner has the epoch's observations, and its answer may come at any moment. */
+export function awaitsPlan(): bool {
+  return observeAt === NEVER && !plan.isStaged();
+}
+
 function observe(othersUs: i32, goneMisses: i32): bool {
   const last = max(clients.highest(), queues.highestPeer());
   const present = countInBoth(queues.PRESENT, queues.PRESENT);

@@ -210,7 +210,8 @@ export function onPilot(levelQ8: i32): void {
     // The request slot: some client has a frame that the AP does not know of.
     if (heard && isIn(AFTER_PILOT) && round.has(round.SCHEDULED)) open.request(spans.openingUs());
   } else if (round.has(Shape.Duplex)) {
-    listenForRequests(max(radio.endAt() + requestUs(true) - now(), 0));
+    // The request slot is a turnaround away, which a call that has waited behind a plan's would miss.
+    if (!epoch.awaitsPlan()) listenForRequests(max(radio.endAt() + requestUs(true) - now(), 0));
     onProbe(heard ? pilots.fullLevelQ8(round.downlinkClient(), levelQ8) : NO_SIGNAL);
   } else {
     const goes = scheme.onPilot(levelQ8) && radio.sending() === Signal.None;

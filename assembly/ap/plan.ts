@@ -224,9 +224,14 @@ export function checkFit(planFlags: i32, list: usize, length: i32, size: i32): i
   return 0;
 }
 
+/** The next plan has come, with all its parts. */
+export function isStaged(): bool {
+  return staged === promised;
+}
+
 /** Puts the next plan in force if it is whole, and says whether it differs from the last. */
 export function activate(): bool {
-  if (staged !== promised) return false;
+  if (!isStaged()) return false;
   promised = -1;
   if (!differs) return false;
   const old = inForce;

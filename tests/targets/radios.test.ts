@@ -28,8 +28,7 @@ const ratio = async (ours, theirs = {}) => (await cells(ours)).mbps / (await cel
 describe("assured", () => {
   test.each(IMPERFECTIONS)("keeps its total with %s", async (_, scenario, least) => {
     expect(await ratio(scenario)).toBeGreaterThanOrEqual(least);
-    // About once in 2 s, the pilot's call waits behind a `PlanPart`, and one request slot goes unheard.
-    expect((await cells(scenario)).late).toBeLessThanOrEqual(scenario.processor ? 40 : 0);
+    expect((await cells(scenario)).late).toBe(0);
   });
 
   test("keeps three quarters with all of these, and its gain", async () => {
