@@ -100,13 +100,14 @@ export function betterAck(sender: i32): void {
 export function settle(arrived: i32): void {
   const id = downlink.client();
   const sent = downlink.frames();
+  const symbols = downlink.dataSymbols(downlink.rate());
   downlink.settle(arrived, Evidence.None);
   const beside = round.has(Shape.Duplex) && spanUs !== 0;
   const riseQ8 = beside ? max(noiseRise(interferenceQ8), 1) : 0;
   const lost = sent - outgoing.arrivedFrames();
   // With no uplink on the air, it had more than was reckoned, and its success says nothing.
   if (lost > 0 || !beside || outcome.uplinkAt() !== 0)
-    trims.learn(id, trims.Side.Downlink, downlink.rate(), sinrQ8, riseQ8, sent, lost);
+    trims.learn(id, trims.Side.Downlink, downlink.rate(), sinrQ8, riseQ8, symbols, sent, lost);
   if (arrived === 0) rests.start(id);
   else if (heard) readings.onAck(downlink.ackLevelQ8());
 }

@@ -14,6 +14,8 @@ const MOST_STRAY: i32 = ALL / 3;
 /** By the dB: 0.4% for the square of the doubt, as measured between 1 and 12 dB, and 2% for a link's trim. */
 const BORNE_PER_DOUBT: i32 = 1;
 const BORNE_PER_TRIM: i32 = 5;
+/** What a round takes beside its data, with a share of the rest that follows a loss. */
+const WASTED_SYMBOLS: i32 = 48;
 
 /** For each direction. */
 const STRAY: usize = memory.data(8, 4);
@@ -38,24 +40,23 @@ function bitsPerSymbol(rate: i32): i32 {
 }
 
 /**
- * What the table expects a rate to lose, so far under its sure SINR. Where the rate is first selected, it carries as much
- * as the next lower one, or half of itself. A loss also wastes a round's overhead, so three quarters of that are
- * worth bearing. From there the loss falls about as a square.
+ * The losses at which a rate is still the best, so far under its sure SINR. Where it is first selected, it carries as much as
+ * the next lower one, or half of itself, and from there the loss falls about as a square. But it saves time only on its data.
  */
-function tabled(rate: i32, underQ8: i32): i32 {
+function tabled(rate: i32, underQ8: i32, symbols: i32): i32 {
   const widthQ8 = sureFromQ8(rate) - selectedFromQ8(rate);
   const lower = selectRate(selectedFromQ8(rate) - 1);
   const atBorder = lower === UNUSABLE ? ALL / 2 : ALL - (ALL * bitsPerSymbol(lower)) / bitsPerSymbol(rate);
   const part = underQ8 < widthQ8 ? (underQ8 * ALL) / widthQ8 : ALL;
-  return (3 * atBorder * part * part) / (4 * ALL * ALL);
+  return (((atBorder * part * part) / (ALL * ALL)) * symbols) / (symbols + WASTED_SYMBOLS);
 }
 
 /**
- * With so much to spare over its rate's sure SINR, on a link with this trim. A dB of margin costs about a ninth of the rate,
+ * For so many data symbols, with so much to spare over their rate's sure SINR, on a link with this trim. A dB of margin costs about a ninth of the rate,
  * and saves the fewer frames the less surely a level is known. A link that has given up much already bears more.
  */
-export function expected(side: i32, rate: i32, spareQ8: i32, linkQ8: i32): i32 {
+export function expected(side: i32, rate: i32, spareQ8: i32, linkQ8: i32, symbols: i32): i32 {
   const doubtQ8 = min(readings.doubtQ8(), 8 * DB);
   const borne = ALL / 100 + (((doubtQ8 * doubtQ8) / DB) * BORNE_PER_DOUBT - linkQ8 * BORNE_PER_TRIM) / DB;
-  return min(stray(side) + borne + (spareQ8 < 0 ? tabled(rate, -spareQ8) : 0), ALL / 2);
+  return min(stray(side) + borne + (spareQ8 < 0 ? tabled(rate, -spareQ8, symbols) : 0), ALL / 2);
 }

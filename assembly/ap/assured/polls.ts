@@ -17,12 +17,14 @@ const SILENT_POLLS: i32 = 8;
 
 let likelyRate: i32 = 0;
 let likelyFrames: i32 = 1;
+let likelySymbols: i32 = 0;
 /** What the AP's own signal costs the uplink, or 0 for one that goes alone. */
 let riseQ8: i32 = 0;
 
-export function expect(rate: i32, frames: i32, selfRiseQ8: i32): void {
+export function expect(rate: i32, frames: i32, symbols: i32, selfRiseQ8: i32): void {
   likelyRate = rate;
   likelyFrames = frames;
+  likelySymbols = symbols;
   riseQ8 = selfRiseQ8;
 }
 
@@ -67,6 +69,7 @@ export function end(id: i32): void {
     rate,
     riseQ8 === 0 ? snrQ8 : max(beside, sureFromQ8(rate)),
     riseQ8,
+    likelySymbols,
     good + lost,
     lost,
   );

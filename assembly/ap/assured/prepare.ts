@@ -206,7 +206,7 @@ export function uplinkAlone(id: i32): bool {
     symbolsUs(length) + settings.sifsUs() + ackAirtime(rate, frames > 1),
   );
   writeGrant(strict ? STRICT_Q8 : LENIENT_Q8, handicapQ8(id), strict ? length : burstSymbols());
-  polls.expect(rate, frames, 0);
+  polls.expect(rate, frames, _uplinkCost, 0);
   return true;
 }
 
@@ -304,6 +304,6 @@ export function pair(entry: Entry): bool {
   );
   round.writeHeader(up, RoundFlag.Scheduled, restUs);
   writeGrant(SHARES.allowedQ8, handicapQ8(up) + riseQ8, upSymbols);
-  polls.expect(upRate, frames, max(riseQ8, 1));
+  polls.expect(upRate, frames, _uplinkCost, max(riseQ8, 1));
   return true;
 }

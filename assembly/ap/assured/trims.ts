@@ -11,7 +11,7 @@ import { clamp } from "../../core/range";
 import { add, has, remove, SET_BYTES } from "../../core/sets";
 import * as settings from "../../core/settings";
 import { noiseRise } from "../../phy/decibel";
-import { nearestStep } from "../../phy/layout";
+import { MOST_LEVEL_Q8, nearestStep } from "../../phy/layout";
 import { Evidence, Learning } from "../../phy/learning";
 import { selectedFromQ8, sureFromQ8 } from "../../phy/rate";
 import { clientOf, highest } from "../clients";
@@ -107,7 +107,7 @@ export function selfRiseQ8(cutQ8: i32): i32 {
 export function cautionQ8(id: i32, side: Side): i32 {
   if (!has(FAILED + side * SET_BYTES, id)) return 0;
   // Until one of its frames has told how a client reads levels, only the lowest rate is safe.
-  if (side === Side.Uplink && !readings.isCompared(id)) return MOST_TRIM_Q8;
+  if (side === Side.Uplink && !readings.isCompared(id)) return MOST_LEVEL_Q8;
   const snrQ8 = side === Side.Downlink ? downlinkSnrQ8(id) : uplinkSnrQ8(id);
   return snrQ8 - RATE_STEP_Q8 >= sureFromQ8(0) ? RATE_STEP_Q8 : 0;
 }
@@ -146,10 +146,19 @@ function tryRate(id: i32, side: Side, rate: i32, arrived: i32): void {
 }
 
 /**
- * Of `sent` frames at a rate, `lost` were. They were reckoned to have `sinrQ8`, after `riseQ8` that the other side of a
+ * Of `sent` frames at a rate, in so many symbols, `lost` were. They were reckoned to have `sinrQ8`, after `riseQ8` that the other side of a
  * pair cost them, and after any caution.
  */
-export function learn(id: i32, side: Side, rate: i32, sinrQ8: i32, riseQ8: i32, sent: i32, lost: i32): void {
+export function learn(
+  id: i32,
+  side: Side,
+  rate: i32,
+  sinrQ8: i32,
+  riseQ8: i32,
+  symbols: i32,
+  sent: i32,
+  lost: i32,
+): void {
   const alone = riseQ8 === 0;
   const linkQ8 = <i32>load<i16>(linkAt(id, side));
   const spareQ8 = sinrQ8 + cautionQ8(id, side) - sureFromQ8(rate);
@@ -157,12 +166,12 @@ export function learn(id: i32, side: Side, rate: i32, sinrQ8: i32, riseQ8: i32, 
   const onSlope = alone && spareQ8 < STEP_Q8;
   const settled = onSlope && has(ON_SLOPE + side * SET_BYTES, id);
   const share = (ALL * lost) / sent;
-  const excess = share - losses.expected(side, rate, spareQ8, linkQ8);
+  const excess = share - losses.expected(side, rate, spareQ8, linkQ8, symbols);
   // A safe frame is no reason to dare more than the table says.
   const cellExcess = safe && (table >= 0 || rate === Limit.Rates - 1) ? share - losses.stray(side) : excess;
 
   if (alone || lost < sent) tryRate(id, side, rate, sent - lost);
-  mark(FAILED, side, id, lost === sent && (!settled || clientOf(id).misses > 1));
+  mark(FAILED, side, id, lost === sent && (!onSlope || clientOf(id).misses > 1));
   if (lost < sent) mark(ON_SLOPE, side, id, onSlope);
   if (safe && alone) losses.countStray(side, share);
   // No trim can mend the lowest rate of a lone frame.

@@ -56,10 +56,11 @@ export class Loads {
   wanted(seen: Observations, flow: number): number {
     // A transfer offers only what it got, and can double that.
     if (this.isTransfer(seen, flow) && this.depth(flow) > 1) return 2 * seen.demand[flow];
-    // Demand is smoothed, and outlasts a burst. A queue that is running empty has shown what it had.
-    return seen.backlog[flow] > this.#peak[flow] / 2 || !seen.links
-      ? seen.demand[flow]
-      : Math.min(seen.demand[flow], seen.delivered(flow) + seen.backlog[flow]);
+    if (!seen.links) return seen.demand[flow];
+    // Demand is smoothed, so it lags behind a burst and outlasts it. A queue shows which of the two is the case.
+    const shown = seen.delivered(flow) + seen.backlog[flow];
+    const isFilling = seen.backlog[flow] > this.#peak[flow] / 2;
+    return isFilling ? Math.max(seen.demand[flow], shown) : Math.min(seen.demand[flow], shown);
   }
 
   /** The most that its queue could give to a burst, if it were served more slowly. */
