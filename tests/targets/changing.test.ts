@@ -169,13 +169,13 @@ describe("assured", () => {
   });
 
   test.each([
-    [2, { coherenceMs: 1 }, 0.95],
-    [3, { coherenceMs: 1 }, 0.95],
-    [2, { estimationErrorDb: 12 }, 0.9],
-  ])("stays near half duplex, seed %i with %j: at least %f of it", async (seed, radio, least) => {
+    [2, { coherenceMs: 1 }],
+    [3, { coherenceMs: 1 }],
+    [2, { estimationErrorDb: 12 }],
+  ])("stays within a twentieth of half duplex, seed %i with %j", async (seed, radio) => {
     const restless = { seed, radio, seconds: 8 };
     expect((await total(restless)) / (await total({ ...restless, scheme: "half-duplex" }))).toBeGreaterThan(
-      least,
+      0.95,
     );
   });
 

@@ -113,7 +113,7 @@ test("a planner that dies and returns costs the AP no epoch of full duplex", asy
   expect(await ap.plannedEpoch()).toMatchObject({ type: NO_PLAN, bytes: Buffer.alloc(0) });
   const first = await ap.plannedEpoch();
   expect([first.type, isPaired(first)]).toEqual([PARTS, true]);
-  expect(pairedPerEpoch(ap, 2)).toBeGreaterThan(0.7 * without);
+  expect(pairedPerEpoch(ap, 2)).toBeGreaterThan(0.8 * without);
 });
 
 test("each AP is planned for by its own observations", async () => {
