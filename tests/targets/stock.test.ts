@@ -38,7 +38,7 @@ test.each(Array.from({ length: 10 }, (_, k) => 221 + k))(
     ];
     const radio = { phy: "stock", receiver: "first-lock", fading: "none" };
     const cells = { aps: mirrored(placed.aps), clients: mirrored(placed.clients) };
-    const airtimes = (await run({ ...cells, seed, radio, seconds: 2, warmupSeconds: 1 })).aps.map(
+    const airtimes = (await run({ ...cells, seed, radio, seconds: 5, warmupSeconds: 1 })).aps.map(
       ({ airtime }) => airtime,
     );
     expect(Math.max(...airtimes) / Math.min(...airtimes)).toBeLessThan(1.2);
