@@ -20,7 +20,7 @@ export interface Benchmark {
 
 export const SEEDS = Array.from({ length: 10 }, (_, k) => k + 1);
 /** Nothing is tuned on these. */
-export const HELD_OUT_SEEDS = SEEDS.map((seed) => seed + 200);
+export const HELD_OUT_SEEDS = SEEDS.map((seed) => seed + 1000);
 
 export function quantile(samples: readonly number[], share: number): number {
   return samples.toSorted((a, b) => a - b)[Math.floor(share * (samples.length - 1))];

@@ -3,7 +3,7 @@ import { kept, LEAST_FLOW, LEAST_TOTAL, smallCell } from "../host/emulator/small
 import { baseline } from "./baseline.js";
 import { type Benchmark, spread } from "./benchmark.js";
 
-const SEEDS = Array.from({ length: 200 }, (_, k) => 201 + k);
+const SEEDS = Array.from({ length: 200 }, (_, k) => 1001 + k);
 
 export const smallCells: Benchmark = {
   name: "small-cells: random cells of 1 to 6 clients, under assured over half-duplex",

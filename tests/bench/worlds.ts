@@ -6,12 +6,12 @@ import { type Row, renderSvg } from "../../host/study/report/chart.js";
 import { linesSpec } from "../../host/study/report/lines.js";
 import { mean, median } from "../../host/study/statistics.js";
 import { mbpsOf, ownGains, reachable } from "../host/emulator/cells.js";
+import { INFORMED } from "../host/emulator/radio-cells.js";
 import { baseline } from "./baseline.js";
 import { type Benchmark, HELD_OUT_SEEDS, spread } from "./benchmark.js";
 
-const SECONDS = 10;
-/** Under 802.11 a weak client's throughput is noisy, so that runs this many times as long. */
-const LONGER = 4;
+/** Under 802.11 a weak client's throughput is noisy, and all schemes must meet the same fades. */
+const SECONDS = 30;
 const STARVED_MBPS = 0.1;
 
 const STOCK = { phy: "stock", receiver: "first-lock" } as const;
@@ -27,7 +27,13 @@ const WORLDS: Record<string, ScenarioInput> = {
   "stock: still, 1600 bytes, one power": { radio: { ...STOCK, minPowerDbm: 15 }, mac: SHORT },
   "misled: cancellation 10 dB worse than told": { radio: { cancellationErrorDb: 10 } },
   "misled: receivers 2 dB worse than told": { radio: { receiverLossDb: 2 } },
-  "neighbours: four APs, carrier sense at −82 dBm": { aps: 4, radio: { carrierSenseDbm: -82 } },
+  "misled: as poor a receiver, told so": INFORMED,
+};
+
+/** Its cells differ more than others do, so it gets twice as many. */
+const NEIGHBOURS = {
+  name: "neighbours: four APs, carrier sense at −82 dBm",
+  world: { aps: 4, radio: { carrierSenseDbm: -82 } },
 };
 
 const AXES = {
@@ -68,7 +74,7 @@ async function measure(world: ScenarioInput, seeds: number[], seconds: number): 
     cells.push({
       ours: await run({ ...world, seed, seconds }),
       control: controls.get(key),
-      theirs: await baseline({ ...plain, seconds: LONGER * seconds }),
+      theirs: await baseline(plain),
     });
   }
   return cells;
@@ -113,6 +119,10 @@ export const worlds: Benchmark = {
     console.log(`  The median and range of seeds ${seeds[0]} to ${seeds.at(-1)}, ${seconds} s each`);
     for (const [name, world] of Object.entries(WORLDS))
       if (name.includes(only)) print(name, await measure(world, seeds, seconds));
+    if (NEIGHBOURS.name.includes(only)) {
+      const more = [...seeds, ...seeds.map((seed) => seed + seeds.length)];
+      print(NEIGHBOURS.name, await measure(NEIGHBOURS.world, more, seconds));
+    }
     for (const [name, { world, ...along }] of Object.entries(AXES)) {
       if (!`chart: ${name}`.includes(only)) continue;
       const rows: Row[] = [];
