@@ -41,8 +41,9 @@ export function polledClients(): i32 {
   return _polledClients;
 }
 
+/** A plan with no weight may have come within the cycle, and nothing can be drawn from that. */
 export function planRounds(): i32 {
-  return _planRounds;
+  return plan.totalWeight() > 0 ? _planRounds : 0;
 }
 
 export function downlinkOf(client: i32): i32 {

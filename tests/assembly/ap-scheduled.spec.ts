@@ -8,6 +8,7 @@ import {
   PlanFlag,
   Setting,
 } from "../../assembly/abi";
+import * as flows from "../../assembly/ap/flows";
 import { RoundKind } from "../../assembly/frames/round";
 import * as ap from "./support/ap";
 import * as host from "./support/host";
@@ -349,6 +350,15 @@ describe("the scheduler", () => {
     host.enqueue(1);
     host.receive(wire.changed(wire.ack(0), 1, wire.MORE_DATA));
     expect(wire.clientsOf(ap.nextRound())).toStrictEqual([1, 2]);
+  });
+
+  it("draws nothing from a plan that has no weight, though the last one's cycle is not over", () => {
+    ap.startScheduled([1, 0, 1, 0, 0, 2, 0, 1, 0, 0]);
+    host.catchUp();
+    expect(flows.planRounds()).toBe(2);
+    ap.stagePlan(PlanFlag.Ordered, []);
+    ap.sendBeacon();
+    expect(flows.planRounds()).toBe(0);
   });
 
   it("tells a client that comes in unasked twice in a cycle to wait for its poll", () => {
