@@ -23,7 +23,11 @@ function summarise({ cases, firmware, repeats, times }: ConformanceResult): stri
   const microseconds = (ns: number): string => (ns / 1000).toFixed(2);
   const rows = timeRows(times, ({ meanNs, worstNs }) => [meanNs, worstNs].map(microseconds), ["-", "-"]);
   const header = ["call", "deadline", "AP mean", "worst", "client mean", "worst"];
-  const table = ["", "Microseconds a call, by the device's clock:", ...alignColumns([header, ...rows])];
+  const table = [
+    "",
+    "Microseconds a call, by the device's clock. They do not decide the result, and mean nothing under QEMU:",
+    ...alignColumns([header, ...rows]),
+  ];
   const events = cases.reduce((sum, result) => sum + result.events, 0);
   return [
     ...(rows.length > 0 ? table : []),

@@ -97,17 +97,24 @@ function guessHeader(lines: string[]): Layout | undefined {
   }
 }
 
+const MOST_NAMED = 8;
+
 function nameColumns(
   { line, cells }: Line,
   isRemark: boolean[],
   shape: TableShape,
   path: string,
 ): (string | undefined)[] {
-  const fail = (message: string): never => {
-    const columns = `The columns are ${shape.columns.join(", ")}.`;
-    throw new InputError(`${path}, line ${line}: ${message} ${columns} ${shape.units ?? ""}`.trimEnd());
-  };
   const columns = cells.map(shape.columnOf);
+  const [, ...others] = cells.filter((cell, i) => cell && !columns[i] && !isRemark[i]);
+  const fail = (message: string): never => {
+    const parts = [
+      `${path}, line ${line}: ${message} The columns are ${shape.columns.join(", ")}.`,
+      shape.units,
+      others.length > 0 && `Also unknown: ${others.slice(0, MOST_NAMED).map(quote).join(", ")}.`,
+    ];
+    throw new InputError(parts.filter(Boolean).join(" "));
+  };
   for (const [i, column] of columns.entries()) {
     if (cells[i] && !column && !isRemark[i])
       fail(`unknown column ${quote(cells[i])}.${didYouMean(cells[i], shape.columns)}`);

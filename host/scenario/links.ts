@@ -90,12 +90,15 @@ function warnOfGaps(scenario: Scenario, links: Link[], source: string): void {
   if (missing.length > 0) {
     warn(
       `${source}: links between clients are missing: ${some(missing)}. ` +
-        "Those clients are taken not to disturb each other, so the gain from full duplex is an upper bound.",
+        "Those clients are taken not to disturb each other, so the gain from full duplex is an upper bound. " +
+        "For a link that is out of reach, write inf.",
     );
   }
   const first = links.find((link) => link.seconds)?.seconds ?? 0;
   if (first >= warmupSeconds + seconds)
-    warn(`${source}: the first change comes at ${first} s, when the run has ended.`);
+    warn(
+      `${source}: the first change comes at ${first} s, when the run has ended. If the table is one survey, remove its column of times.`,
+    );
 }
 
 /** The scenario with its links, and with the clients that they name if it has no list. `source` is for warnings. */

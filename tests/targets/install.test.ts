@@ -160,7 +160,7 @@ describe.each([
 
     test("the page's client build conforms, and gives the shipped module's digest on its device", () => {
       const output = shell(project, steps[1]);
-      expect(output).toMatch(/It is for a client.*The device conforms/s);
+      expect(output).toMatch(/It is for a client.*The device conforms.*The device conforms/s);
       expect(digests(output)).toEqual(digests(shell(project, "npx fdmac run --clients 5 --seconds 1")));
     });
 

@@ -15,7 +15,7 @@ export interface Overview {
 }
 
 const GLOSSES: Partial<Record<Scheme, string>> = {
-  assured: "assured is fdmac's full duplex",
+  assured: "assured is fdmac's own scheme",
   "half-duplex": "half-duplex is ordinary Wi-Fi (802.11)",
 };
 const nameOf = (scheme: Scheme): string => (scheme === "half-duplex" ? "802.11" : scheme);

@@ -112,6 +112,7 @@ test.each([
   [ROWS.replace("loss_db", "rssi"), "It looks like a loss"],
   [ROWS.replaceAll("AP", "gw"), 'none of the nodes ("gw", "desk", "door") is the AP'],
   [ROWS.replace(",to", ",too"), 'unknown column "too"'],
+  ["tx,rx,power,rssi,spread,n\nAP,desk,15,-60,2,9\n", 'Also unknown: "spread", "n".'],
   [ROWS.replace("70", "far"), 'line 3: loss_db: must be a number, not "far"'],
   ["from,to\nAP,1\n", '"loss_db" or "rssi_dbm" is missing'],
   ["0,1,60\n0,2,70\n1,2,85\n", "this is no table of links"],
