@@ -111,9 +111,10 @@ export function backOff(): i32 {
 export function onAnnounced(): void {
   if (!backingOff) return;
   backingOff = false;
-  // With no tones, only a long wait tells of a neighbour whose headers cannot be read.
+  // With no tones, only a wait that is long beyond its own backoff tells of a neighbour whose headers cannot be read.
   const unread = !settings.coexist() && ((neighbours | lastNeighbours) & ~UNREAD_CELL) === 0;
-  if (unread && radio.startAt() - waitingSince > spans.tenureUs() >> 1) neighbours |= UNREAD_CELL;
+  const ownUs = (carrier.idleSlots() + settings.read(Setting.CwMin) + 1) * settings.slotUs();
+  if (unread && radio.startAt() - waitingSince - ownUs > spans.tenureUs() >> 1) neighbours |= UNREAD_CELL;
   countWait();
   exposed = true;
   keep();

@@ -44,3 +44,11 @@ test.each(Array.from({ length: 10 }, (_, k) => 221 + k))(
     expect(Math.max(...airtimes) / Math.min(...airtimes)).toBeLessThan(1.2);
   },
 );
+
+test("a lone stock AP does not take its own backoff for a neighbour, though slots are long", async () => {
+  const cell = { clients: 4, seconds: 2, radio: { phy: "stock", fading: "none", areaMeters: 40 } };
+  const total = async (mac) => (await run({ ...cell, mac })).throughputMbps.total;
+  const ratio = (await total({ cwMin: 1023 })) / (await total({}));
+  // It contends once in 6 ms, and then waits 4.6 ms on average.
+  expect(ratio).toBeGreaterThan(0.5);
+});
