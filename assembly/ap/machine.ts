@@ -321,7 +321,11 @@ export function onTransmitDone(heard: i32): void {
   if (signal === Signal.None) return;
   onSent(signal, heard);
   if (signal === Signal.Ack && (state === ApState.Closing || owesNote())) later();
-  else if (state === ApState.Deferring) access();
+  else if (state === ApState.Deferring) {
+    // An ACK that is still to be ordered would have to displace the header.
+    if (uplink.owesAck()) later();
+    else access();
+  }
 }
 
 /** A `TransmitDone` is lost. It is too late to go on from a tone or a header. Nothing new is ordered yet, for a frame may need its ACK first. */

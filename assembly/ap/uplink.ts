@@ -149,6 +149,10 @@ export function ackAfterDownlink(): void {
   ackAt = max(ackAt, downlink.ackEnd() + settings.sifsUs());
 }
 
+export function owesAck(): bool {
+  return ackOwed;
+}
+
 function canReplaceAck(): bool {
   return ackOwed || radio.canReplaceAck();
 }
