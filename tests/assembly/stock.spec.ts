@@ -46,6 +46,16 @@ function grant(allowedDb: f64, probeQ8: i32, excessDb: i32 = 0): void {
 }
 
 describe("an AP with a stock radio", () => {
+  it("orders no header while a burst's ACK waits for a Timer that is late", () => {
+    ap.startScheduled([], STOCK);
+    host.enqueue(1);
+    host.untilFrame(wire.HEADER);
+    host.receive(wire.withReading(wire.linked(wire.data(2, 0), 0), 70), 100, host.STRONG, 2000);
+    host.finish();
+    expect(host.pending()).toBeNull();
+    expect(host.untilFrame(wire.BLOCK_ACK).atUs).toBeGreaterThan(2000);
+  });
+
   it("says so in its beacon, and gets the channel by a backoff, which it gives up for a busy carrier", () => {
     host.start(0, STOCK);
     const beacon = host.untilFrame(wire.BEACON);
