@@ -16,12 +16,14 @@ import { flowsOf } from "../emulator/cells.js";
 
 const settings = { timing: TIMING_11A, delivery: nistModel() };
 
-/** A run's transmissions after the warm-up, and what its planner had seen at the end. */
+/** A run's transmissions after the warm-up, each with the levels of its epoch, and what its planner had seen at the end. */
 async function watch(scenario) {
   const watched = { air: [], seen: undefined };
-  const onTransmission = (sent) => sent.startUs > 8e5 && watched.air.push(sent);
+  let epoch = {};
+  const onTransmission = (sent) => sent.startUs > 8e5 && watched.air.push({ ...sent, epoch });
   const wrapStrategy = (strategy) => (seen) => {
     watched.seen = seen;
+    epoch = structuredClone({ snrDb: seen.snrDb, noiseRiseDb: seen.noiseRiseDb, trimDb: seen.links.trimDb });
     return strategy(seen);
   };
   await runScenario(
@@ -61,8 +63,6 @@ test.each([
   const { air, seen } = await watch({ seconds: 0.5, ...scenario });
   const rounds = new ScheduledRounds(TIMING_11A, seen.links.burstUs);
   const margins = new Margins(TIMING_11A, settings.delivery);
-  margins.setNoiseRise(seen.noiseRiseDb);
-  const levels = (flow) => ({ snrDb: seen.snrDb[flow], reverseDb: seen.snrDb[flow ^ 1], trimDb: 0 });
   const rateOf = ([first]) => RATES_MBPS.indexOf(first.rateMbps);
   const bursts = (frames) =>
     frames.length > 0 ? new Bursts(rateOf(frames), 1500, 16, TIMING_11A) : undefined;
@@ -70,6 +70,13 @@ test.each([
   for (const { down, up, timeUs } of roundsOf(air)) {
     let together = false;
     if (down.length > 0 && up.length > 0) {
+      const { snrDb, noiseRiseDb, trimDb } = down[0].epoch;
+      const levels = (flow) => ({
+        snrDb: snrDb[flow],
+        reverseDb: snrDb[flow ^ 1],
+        trimDb: trimDb[1 + (flow >> 1)],
+      });
+      margins.setNoiseRise(noiseRiseDb);
       const [downlink, uplink] = [levels(2 * down[0].to - 2), levels(2 * up[0].from - 1)];
       const couplingDb = seen.couplingDb(down[0].to, up[0].from);
       const choice = margins.at(downlink, uplink, couplingDb, rateOf(down));
