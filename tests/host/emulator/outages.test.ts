@@ -97,8 +97,10 @@ test("a client in a fade gets fewer rounds, and all of them again when it is ove
 });
 
 test("a cell whose canceller is 10 dB worse than configured carries 0.93 of one that is told the truth", async () => {
-  const total = async (radio) =>
-    (await run({ clients: 12, seed: 3, seconds: 6, radio })).throughputMbps.total;
+  const total = async (radio) => {
+    const cells = await Promise.all([1, 2, 3].map((seed) => run({ clients: 12, seed, seconds: 6, radio })));
+    return cells.reduce((sum, { throughputMbps }) => sum + throughputMbps.total, 0);
+  };
   expect((await total({ cancellationErrorDb: 10 })) / (await total({ cancellationDb: 100 }))).toBeGreaterThan(
     0.93,
   );
