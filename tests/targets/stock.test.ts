@@ -45,7 +45,7 @@ test.each(Array.from({ length: 10 }, (_, k) => 221 + k))(
   },
 );
 
-test("a lone stock AP does not take its own backoff for a neighbour, though slots are long", async () => {
+test("a lone stock AP does not take its own backoff for a neighbour, though its window is wide", async () => {
   const cell = { clients: 4, seconds: 2, radio: { phy: "stock", fading: "none", areaMeters: 40 } };
   const total = async (mac) => (await run({ ...cell, mac })).throughputMbps.total;
   const ratio = (await total({ cwMin: 1023 })) / (await total({}));
