@@ -3,7 +3,7 @@
 import { Limit } from "../abi";
 import { PEERS } from "../core/build";
 import { clear } from "../core/bytes";
-import { add, has, remove, SET_BYTES } from "../core/sets";
+import { add, has, remove, SET_BYTES, setMember } from "../core/sets";
 import * as settings from "../core/settings";
 import { READING_MASK } from "../frames/data";
 import { age, PRESENT, queueOf } from "../mac/queues";
@@ -155,8 +155,7 @@ export function setResting(id: i32, resting: bool): void {
 }
 
 export function setBursting(id: i32, bursts: bool): void {
-  if (bursts) add(BURSTING, id);
-  else remove(BURSTING, id);
+  setMember(BURSTING, id, bursts);
 }
 
 /** Once an epoch. A client that has missed `goneMisses` attempts may be gone. */

@@ -3,7 +3,7 @@
 import { Setting } from "../abi";
 import { PEERS } from "../core/build";
 import { clear } from "../core/bytes";
-import { add, has, nextInBoth, remove, SET_BYTES } from "../core/sets";
+import { has, nextInBoth, remove, SET_BYTES, setMember } from "../core/sets";
 import * as settings from "../core/settings";
 import { PRESENT, WAITING } from "../mac/queues";
 import { addPowers } from "../phy/decibel";
@@ -75,8 +75,7 @@ export function review(id: i32): void {
   const present = has(PRESENT, id);
   const epochs = max(<i32>load<u8>(SOUNDED_EPOCHS + id) - 1, 0);
   store<u8>(SOUNDED_EPOCHS + id, epochs);
-  if (present && epochs === 0) add(UNSOUNDED, id);
-  else remove(UNSOUNDED, id);
+  setMember(UNSOUNDED, id, present && epochs === 0);
   if (present && (<i32>clientOf(id).silentEpochs <= GONE_EPOCHS || has(WAITING, id))) {
     nextBetaQ8 = min(nextBetaQ8, <i32>clientOf(id).betaLimitQ8);
   }

@@ -13,6 +13,11 @@ export function remove(set: usize, id: i32): void {
   store<u8>(set + (id >> 3), <i32>load<u8>(set + (id >> 3)) & ~(1 << (id & 7)));
 }
 
+export function setMember(set: usize, id: i32, member: bool): void {
+  if (member) add(set, id);
+  else remove(set, id);
+}
+
 export function countInBoth(first: usize, second: usize): i32 {
   let count = 0;
   for (let at = 0; at < SET_BYTES; at += 4) count += popcnt(load<i32>(first + at) & load<i32>(second + at));

@@ -8,7 +8,7 @@ import { Limit, Setting } from "../../abi";
 import { PEERS } from "../../core/build";
 import { clear } from "../../core/bytes";
 import { clamp } from "../../core/range";
-import { add, has, remove, SET_BYTES } from "../../core/sets";
+import { has, SET_BYTES, setMember } from "../../core/sets";
 import * as settings from "../../core/settings";
 import { noiseRise } from "../../phy/decibel";
 import { MOST_LEVEL_Q8, nearestStep } from "../../phy/layout";
@@ -117,11 +117,6 @@ export function isSinking(id: i32, side: Side): bool {
   return has(FAILED + side * SET_BYTES, id) && <i32>load<i16>(linkAt(id, side)) < -2 * STEP_Q8;
 }
 
-function mark(sets: usize, side: Side, id: i32, member: bool): void {
-  if (member) add(sets + side * SET_BYTES, id);
-  else remove(sets + side * SET_BYTES, id);
-}
-
 function moved(trim: i32, by: i32): i32 {
   return clamp(trim - by, -2 * MOST_TRIM_Q8 * 256, (MOST_TRIM_Q8 / 2) * 256);
 }
@@ -171,8 +166,8 @@ export function learn(
   const cellExcess = safe && (table >= 0 || rate === Limit.Rates - 1) ? share - losses.stray(side) : excess;
 
   if (alone || lost < sent) tryRate(id, side, rate, sent - lost);
-  mark(FAILED, side, id, lost === sent && (!onSlope || clientOf(id).misses > 1));
-  if (lost < sent) mark(ON_SLOPE, side, id, onSlope);
+  setMember(FAILED + side * SET_BYTES, id, lost === sent && (!onSlope || clientOf(id).misses > 1));
+  if (lost < sent) setMember(ON_SLOPE + side * SET_BYTES, id, onSlope);
   if (safe && alone) losses.countStray(side, share);
   // No trim can mend the lowest rate of a lone frame.
   if (excess > 0 && rate === 0 && alone && sinrQ8 < selectedFromQ8(2)) return;
